@@ -1,0 +1,5 @@
+//! Measurements: what a lossy picture loses, and compression as a measure of similarity.
+
+pub mod ecg;
+pub mod image;
+pub mod similarity;

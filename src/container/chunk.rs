@@ -1,0 +1,154 @@
+//! Chunks: a tag, a length, a payload, and a CRC-32 of all three.
+
+use std::io::{ErrorKind, Read, Seek, SeekFrom, Write};
+
+use byteorder::{LE, ReadBytesExt, WriteBytesExt};
+
+use crate::entropy::{Fields, PutFields};
+use crate::{Error, Result};
+
+/// What a chunk holds. A reader may skip an unknown tag that is a lower-case letter, and no other.
+pub(crate) type Tag = u8;
+
+/// The most that is set aside for a payload before any of it has arrived.
+const FIRST_BUFFER: u64 = 1 << 22;
+
+/// The bytes that a chunk with this payload takes.
+pub(crate) fn chunk_length(payload: u64) -> u64 {
+    1 + u64::from((payload | 1).ilog2() / 7 + 1) + payload + 4
+}
+
+/// Writes a chunk, and returns its length.
+pub(crate) fn write_chunk(output: &mut dyn Write, tag: Tag, payload: &[u8]) -> Result<u64> {
+    let mut head = vec![tag];
+    head.put_varint(payload.len() as u64);
+    output.write_all(&head)?;
+    output.write_all(payload)?;
+    output.write_u32::<LE>(checksum(&head, payload))?;
+    Ok(chunk_length(payload.len() as u64))
+}
+
+fn checksum(head: &[u8], payload: &[u8]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    hasher.update(head);
+    hasher.update(payload);
+    hasher.finalize()
+}
+
+/// Reads chunks in two steps: [`Self::next`] gives a tag, then the payload is read or skipped.
+pub(crate) struct ChunkReader<R> {
+    input: R,
+    /// Where the current chunk starts in the archive.
+    start: u64,
+    /// Where the chunk after it starts.
+    end: u64,
+    head: Vec<u8>,
+    length: u64,
+}
+
+impl<R: Read> ChunkReader<R> {
+    /// Reads from `input`, which stands `offset` bytes into an archive.
+    pub fn new(input: R, offset: u64) -> Self {
+        Self { input, start: offset, end: offset, head: Vec::new(), length: 0 }
+    }
+
+    /// Where the current chunk ends in the archive.
+    pub fn end(&self) -> u64 {
+        self.end
+    }
+
+    /// Starts the next chunk that is one of `known`, passing over optional ones; `None` at the end.
+    pub fn next(&mut self, known: &[Tag]) -> Result<Option<Tag>> {
+        loop {
+            self.start = self.end;
+            let tag = match self.input.read_u8() {
+                Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Ok(None),
+                tag => tag?,
+            };
+            self.read_length(tag)?;
+            if known.contains(&tag) {
+                return Ok(Some(tag));
+            }
+            self.payload()?;
+            if !tag.is_ascii_lowercase() {
+                return Err(Error::Newer(format!("a chunk of type '{}'", tag.escape_ascii())));
+            }
+        }
+    }
+
+    /// Reads the next chunk, which must have this tag.
+    pub fn expect(&mut self, tag: Tag) -> Result<Vec<u8>> {
+        self.next(&[tag])?.ok_or_else(|| self.cut())?;
+        self.payload()
+    }
+
+    /// Reads and checks the current payload. Memory grows only as bytes really arrive.
+    pub fn payload(&mut self) -> Result<Vec<u8>> {
+        let mut payload = Vec::with_capacity(self.length.min(FIRST_BUFFER) as usize);
+        (&mut self.input).take(self.length).read_to_end(&mut payload)?;
+        let stored = self.input.read_u32::<LE>().map_err(|error| self.failed(error))?;
+        if stored != checksum(&self.head, &payload) && !cfg!(fuzzing) {
+            return Err(Error::damaged(format!("the chunk at byte {} fails its checksum", self.start)));
+        }
+        Ok(payload)
+    }
+
+    fn read_length(&mut self, tag: Tag) -> Result<()> {
+        self.head = vec![tag];
+        loop {
+            let byte = self.input.read_u8().map_err(|error| self.failed(error))?;
+            self.head.push(byte);
+            if byte < 0x80 || self.head.len() > 8 {
+                break;
+            }
+        }
+        self.length = Fields::new(&self.head[1..]).varint()?;
+        self.end = self.start.saturating_add(self.head.len() as u64 + self.length + 4);
+        Ok(())
+    }
+
+    fn failed(&self, error: std::io::Error) -> Error {
+        if error.kind() == ErrorKind::UnexpectedEof { self.cut() } else { error.into() }
+    }
+
+    fn cut(&self) -> Error {
+        Error::CutShort(format!("it holds nothing whole after byte {}", self.start))
+    }
+}
+
+impl<R: Read + Seek> ChunkReader<R> {
+    /// Passes over the current payload without reading it.
+    pub fn skip(&mut self) -> Result<()> {
+        self.input.seek(SeekFrom::Current(self.length as i64 + 4))?;
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unknown_chunks_are_skipped_only_if_optional() {
+        let mut bytes = Vec::new();
+        for (tag, payload) in [(b'x', &[1; 200][..]), (b'A', b"kept"), (b'X', b"")] {
+            let start = bytes.len() as u64;
+            assert_eq!(write_chunk(&mut bytes, tag, payload).unwrap(), bytes.len() as u64 - start);
+        }
+        let mut reader = ChunkReader::new(&bytes[..], 0);
+        assert_eq!(reader.expect(b'A').unwrap(), b"kept");
+        assert!(matches!(reader.next(b"A"), Err(Error::Newer(_))));
+    }
+
+    #[test]
+    fn every_cut_and_flip_is_noticed() {
+        let mut bytes = Vec::new();
+        write_chunk(&mut bytes, b'A', b"payload").unwrap();
+        for at in 0..bytes.len() {
+            assert!(matches!(ChunkReader::new(&bytes[..at], 0).expect(b'A'), Err(Error::CutShort(_))));
+            let mut altered = bytes.clone();
+            altered[at] ^= 0x20;
+            assert!(ChunkReader::new(&altered[..], 0).expect(b'A').is_err());
+        }
+    }
+}

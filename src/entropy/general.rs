@@ -1,0 +1,58 @@
+//! The general-purpose coder, for envelopes and for whatever no model fits: Zstandard or plain bytes.
+
+use super::{Fields, PutFields};
+use crate::error::intact;
+use crate::limits::zeroed;
+use crate::{Error, Level, Result};
+
+/// Inputs up to this size get the slowest setting at the default level too.
+const SMALL: usize = 1 << 18;
+
+/// Packs bytes into a string that [`unpack`] needs whole, at most a varint longer than they are.
+pub(crate) fn pack(bytes: &[u8], level: Level) -> Vec<u8> {
+    let effort = match level {
+        Level::Fast => 3,
+        Level::Default if bytes.len() > SMALL => 12,
+        Level::Default | Level::Best => 19,
+    };
+    let frame = zstd::bulk::compress(bytes, effort).ok().filter(|frame| frame.len() < bytes.len());
+    let mut packed = Vec::new();
+    packed.put_varint(if frame.is_some() { bytes.len() as u64 } else { 0 });
+    packed.extend_from_slice(frame.as_deref().unwrap_or(bytes));
+    packed
+}
+
+/// Undoes [`pack`], refusing a result longer than `most` bytes.
+pub(crate) fn unpack(packed: &[u8], most: u64) -> Result<Vec<u8>> {
+    let mut fields = Fields::new(packed);
+    let length = fields.varint()?;
+    let body = fields.rest();
+    let needed = if length == 0 { body.len() as u64 } else { length };
+    if needed > most.min(isize::MAX as u64) {
+        return Err(Error::Limit { what: "bytes of memory", needed, limit: most });
+    }
+    if length == 0 {
+        return Ok(body.to_vec());
+    }
+    // A Zstandard block of four bytes or more holds at most 128 KiB.
+    intact(length >> 15 <= body.len() as u64, "a packed string claims an impossible length")?;
+    let mut bytes = zeroed(length as usize)?;
+    let written = zstd::bulk::decompress_to_buffer(body, &mut bytes[..]);
+    intact(written.is_ok_and(|written| written == bytes.len()), "a packed string does not unpack")?;
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn round_trips_and_respects_the_bound() {
+        for bytes in [&b""[..], b"x", &vec![7; 9_000_000]] {
+            let packed = pack(bytes, Level::Default);
+            assert!(packed.len() <= bytes.len() + 1);
+            assert_eq!(unpack(&packed, bytes.len() as u64).unwrap(), bytes);
+        }
+        assert!(matches!(unpack(&pack(&[0; 999], Level::Fast), 998), Err(Error::Limit { .. })));
+    }
+}

@@ -1,0 +1,15 @@
+//! File formats: each splits a file into what a coder models and an envelope, and joins them again.
+
+pub(crate) mod ecg;
+pub(crate) mod fasta;
+pub(crate) mod image;
+pub(crate) mod maf;
+mod stored;
+pub(crate) mod stream;
+
+use stream::StreamFormat;
+
+/// The formats of the sequence variant, in the order in which they are offered an input.
+/// The last takes anything.
+pub(crate) const STREAM_FORMATS: &[&dyn StreamFormat] =
+    &[&maf::Maf, &ecg::Ecg, &fasta::Fasta, &stored::Stored];

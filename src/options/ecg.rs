@@ -1,0 +1,6 @@
+//! Method parameters.
+
+/// Method parameters.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct EcgOptions {}

@@ -1,0 +1,60 @@
+//! A rectangle of samples: one channel of one page, or a tile of it.
+
+use crate::Result;
+use crate::limits::zeroed;
+
+/// Samples in row order. Signed samples are stored plus half their range, which keeps their order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Plane {
+    pub width: usize,
+    pub height: usize,
+    pub samples: Vec<u16>,
+}
+
+/// A part of a plane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rect {
+    pub x: usize,
+    pub y: usize,
+    pub width: usize,
+    pub height: usize,
+}
+
+impl Plane {
+    pub fn new(width: usize, height: usize, samples: Vec<u16>) -> Self {
+        assert_eq!(samples.len(), width * height, "samples must fill the plane");
+        Self { width, height, samples }
+    }
+
+    pub fn zeroed(width: usize, height: usize) -> Result<Self> {
+        Ok(Self { width, height, samples: zeroed(width.saturating_mul(height))? })
+    }
+
+    #[inline]
+    pub fn row(&self, y: usize) -> &[u16] {
+        &self.samples[y * self.width..][..self.width]
+    }
+
+    #[inline]
+    pub fn row_mut(&mut self, y: usize) -> &mut [u16] {
+        &mut self.samples[y * self.width..][..self.width]
+    }
+
+    /// A copy of a part that lies inside the plane.
+    pub fn crop(&self, part: Rect) -> Self {
+        let mut samples = Vec::with_capacity(part.width * part.height);
+        for y in part.y..part.y + part.height {
+            samples.extend_from_slice(&self.row(y)[part.x..][..part.width]);
+        }
+        Self::new(part.width, part.height, samples)
+    }
+
+    /// How often each of the 65,536 values occurs.
+    pub fn histogram(&self) -> Vec<u64> {
+        let mut counts = vec![0; 1 << 16];
+        for &sample in &self.samples {
+            counts[usize::from(sample)] += 1;
+        }
+        counts
+    }
+}

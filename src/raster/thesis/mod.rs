@@ -1,0 +1,5 @@
+//! The methods of the thesis.
+
+use super::Method;
+
+pub(crate) const METHODS: &[&dyn Method] = &[];
