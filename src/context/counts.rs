@@ -1,0 +1,106 @@
+//! Tables of symbol counts by context (thesis, table 2.1): direct if they fit in memory, else hashed.
+
+use crate::Result;
+use crate::limits::zeroed;
+
+/// Slots of a hashed table that one context may take.
+const WAYS: usize = 4;
+
+/// One row of counts for each context, in a fixed amount of memory.
+#[derive(Clone)]
+pub(crate) struct CountTable {
+    alphabet: usize,
+    /// Zero in a direct table. A hashed slot is a check value and then a row; check value 0 means free.
+    buckets: usize,
+    /// Ends with a row that stays empty, for contexts never seen.
+    cells: Vec<u16>,
+}
+
+impl CountTable {
+    /// A table for context numbers below `contexts`, of about `memory` bytes at most.
+    pub fn new(alphabet: usize, contexts: u128, memory: usize) -> Result<Self> {
+        let direct = contexts.saturating_mul(alphabet as u128);
+        let (buckets, length) = if direct <= memory as u128 / 2 {
+            (0, direct as usize)
+        } else {
+            let bucket = WAYS * (alphabet + 1);
+            let buckets = (memory / 2 / bucket).clamp(1, u32::MAX as usize);
+            (buckets, buckets * bucket)
+        };
+        Ok(Self { alphabet, buckets, cells: zeroed(length + alphabet)? })
+    }
+
+    /// The counts of a context; zeros if it was never seen, or has been displaced.
+    #[inline]
+    pub fn row(&self, context: u64) -> &[u16] {
+        let start = if self.buckets == 0 {
+            context as usize * self.alphabet
+        } else {
+            let (mut slots, check) = self.bucket(context);
+            let found = slots.find(|&slot| self.cells[slot] == check);
+            found.map_or(self.cells.len() - self.alphabet, |slot| slot + 1)
+        };
+        &self.cells[start..][..self.alphabet]
+    }
+
+    /// The counts of a context, which displaces the least used of a full bucket if it is new.
+    #[inline]
+    pub fn row_mut(&mut self, context: u64) -> &mut [u16] {
+        let start =
+            if self.buckets == 0 { context as usize * self.alphabet } else { self.claim(context) + 1 };
+        &mut self.cells[start..][..self.alphabet]
+    }
+
+    #[inline]
+    fn bucket(&self, context: u64) -> (impl Iterator<Item = usize> + Clone + use<>, u16) {
+        let hash = context.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = (hash ^ (hash >> 32)).wrapping_mul(0xd6e8_feb8_6659_fd93);
+        let (bucket, slot) = ((((hash >> 32) * self.buckets as u64) >> 32) as usize, self.alphabet + 1);
+        ((0..WAYS).map(move |way| (bucket * WAYS + way) * slot), ((hash >> 16) as u16).max(1))
+    }
+
+    #[inline]
+    fn claim(&mut self, context: u64) -> usize {
+        let (slots, check) = self.bucket(context);
+        if let Some(slot) = slots.clone().find(|&slot| self.cells[slot] == check) {
+            return slot;
+        }
+        let uses = |&slot: &usize| -> u64 {
+            self.cells[slot + 1..][..self.alphabet].iter().map(|&count| u64::from(count)).sum()
+        };
+        let slot = slots.min_by_key(uses).expect("a bucket has slots");
+        self.cells[slot] = check;
+        self.cells[slot + 1..][..self.alphabet].fill(0);
+        slot
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_roomy_hashed_table_counts_like_a_direct_one() {
+        let mut direct = CountTable::new(3, 500, 1 << 20).unwrap();
+        let mut hashed = CountTable::new(3, 1 << 64, 1 << 20).unwrap();
+        assert!(direct.buckets == 0 && hashed.buckets > 0);
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..5000 {
+            let (context, symbol) = (random.u64(..500), random.usize(..3));
+            assert_eq!(direct.row(context), hashed.row(context << 40));
+            direct.row_mut(context)[symbol] += 1;
+            hashed.row_mut(context << 40)[symbol] += 1;
+        }
+    }
+
+    #[test]
+    fn a_full_table_keeps_its_size_and_its_busiest_context() {
+        let mut table = CountTable::new(4, 1 << 64, 400).unwrap();
+        table.row_mut(7)[2] = 50;
+        for context in 100..2000 {
+            table.row_mut(context)[0] += 1;
+        }
+        assert_eq!(table.row(7), [0, 0, 50, 0]);
+        assert_eq!(table.cells.len(), 200 + 4);
+    }
+}

@@ -1,0 +1,65 @@
+//! An adaptive code for integers of any size: the length in bits, then the bits.
+
+use super::BitProbability;
+use crate::entropy::Coder;
+
+/// Bits after the leading one whose probabilities are learned. The rest are sent as they are.
+const LEARNED: u32 = 4;
+const MEMORY: u32 = 255;
+
+/// Learns the distribution of one kind of number. Values below 32 are learned one by one.
+#[derive(Clone)]
+pub(crate) struct IntegerModel {
+    longer: [BitProbability; 64],
+    leading: [[BitProbability; 1 << LEARNED]; 64],
+    negative: BitProbability,
+}
+
+impl Default for IntegerModel {
+    fn default() -> Self {
+        let fresh = BitProbability::default();
+        Self { longer: [fresh; _], leading: [[fresh; _]; _], negative: fresh }
+    }
+}
+
+impl IntegerModel {
+    /// Codes a number. A damaged stream may give any number at all.
+    pub fn code(&mut self, coder: &mut impl Coder, value: u64) -> u64 {
+        let mut length = 0;
+        while length < 64 && self.longer[length as usize].code(coder, value >> length != 0, MEMORY) {
+            length += 1;
+        }
+        let Some(after_leading_one) = u32::checked_sub(length, 1) else { return 0 };
+        let raw = after_leading_one.saturating_sub(LEARNED);
+        let tree = &mut self.leading[after_leading_one as usize];
+        let leading = (raw..after_leading_one).rev().fold(1, |node, place| {
+            2 * node + usize::from(tree[node].code(coder, (value >> place) & 1 == 1, MEMORY))
+        });
+        ((leading as u64) << raw) | coder.raw_bits(value, raw)
+    }
+
+    /// Codes a number's size and then, unless that is zero, its sign.
+    pub fn code_signed(&mut self, coder: &mut impl Coder, value: i64) -> i64 {
+        let size = self.code(coder, value.unsigned_abs()) as i64;
+        if size != 0 && self.negative.code(coder, value < 0, MEMORY) { size.wrapping_neg() } else { size }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::entropy::{Decoder, Encoder};
+
+    #[test]
+    fn extremes_come_back_and_a_common_value_is_cheap() {
+        let values = [&[0, 1, -1, 31, 32, 1 << 40, i64::MAX, i64::MIN][..], &[-27; 2000]].concat();
+        let (mut encoder, mut model) = (Encoder::new(), IntegerModel::default());
+        values.iter().for_each(|&value| assert_eq!(model.code_signed(&mut encoder, value), value));
+        model.code(&mut encoder, u64::MAX);
+        let bytes = encoder.finish();
+        assert!(bytes.len() < 90, "{}", bytes.len());
+        let (mut decoder, mut model) = (Decoder::new(&bytes), IntegerModel::default());
+        values.iter().for_each(|&value| assert_eq!(model.code_signed(&mut decoder, 0), value));
+        assert_eq!(model.code(&mut decoder, 0), u64::MAX);
+    }
+}

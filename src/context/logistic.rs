@@ -1,0 +1,101 @@
+//! Mixing binary predictions as log-odds, with weights learned by gradient descent (Mahoney,
+//! *Adaptive weighing of context models for lossless data compression*, 2005).
+
+use std::hint::select_unpredictable;
+
+use super::fixed::{exp, ln, table};
+use crate::entropy::ONE;
+
+/// The log-odds of the surest probability.
+pub(crate) const MAX_STRETCH: i32 = 2839;
+
+/// Chances up to this one have an entry each in [`STRETCH`]; greater ones share an entry among 16.
+const FINE: usize = 1024;
+
+static STRETCH: [i16; 960 + 2049] = table!(|index| {
+    let chance = if index < FINE { index } else { (index - 960) * 16 };
+    let chance = if chance == 0 { 1.0 } else { chance as f64 };
+    (256.0 * ln((65536.0 - chance) / chance)).round() as i16
+});
+
+static SQUASH: [u16; MAX_STRETCH as usize + 1] =
+    table!(|index| (65536.0 / (1.0 + exp(index as f64 / 256.0))).round() as u16);
+
+/// The log-odds of a probability: 256 ln(p / (1 - p)).
+#[inline]
+pub(crate) fn stretch(one_in: u32) -> i32 {
+    let lesser = one_in.min(ONE - one_in) as usize;
+    let size = i32::from(STRETCH[lesser.min(960 + (lesser + 8) / 16)]);
+    select_unpredictable(one_in < ONE / 2, -size, size)
+}
+
+/// The probability, inside `1..ONE`, of any log-odds.
+#[inline]
+pub(crate) fn squash(log_odds: i32) -> u32 {
+    let lesser = u32::from(SQUASH[log_odds.unsigned_abs().min(MAX_STRETCH as u32) as usize]);
+    select_unpredictable(log_odds < 0, lesser, ONE - lesser)
+}
+
+/// One set of weights for `N` inputs. Keep an array of them to choose the set by a context.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LogisticMixer<const N: usize> {
+    weights: [i32; N],
+}
+
+impl<const N: usize> LogisticMixer<N> {
+    /// A mixer with these first weights, in which 65536 means 1.
+    pub const fn new(weights: [i32; N]) -> Self {
+        Self { weights }
+    }
+
+    /// The mixed log-odds, within ±[`MAX_STRETCH`]. Inputs lie within ±4095.
+    #[inline]
+    pub fn mix(&self, inputs: &[i32; N]) -> i32 {
+        let terms =
+            self.weights.iter().zip(inputs).map(|(&weight, &input)| i64::from(weight) * i64::from(input));
+        (terms.sum::<i64>() >> 16).clamp((-MAX_STRETCH).into(), MAX_STRETCH.into()) as i32
+    }
+
+    /// Learns from the bit that came, where `one_in` is the [`squash`] of what [`Self::mix`] gave.
+    /// The learning rate is `rate / 65536`; `rate` is at most 8000, and 100 to 1500 is usual.
+    #[inline]
+    pub fn update(&mut self, inputs: &[i32; N], one_in: u32, bit: bool, rate: i32) {
+        let step = (((i32::from(bit) << 16) - one_in as i32) * rate + (1 << 9)) >> 10;
+        for (weight, &input) in self.weights.iter_mut().zip(inputs) {
+            *weight = weight.wrapping_add((step * input + (1 << 13)) >> 14);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tables_are_the_rounded_functions() {
+        for one_in in (1..1024).chain((1024..=ONE / 2).step_by(16)) {
+            let expected = (256.0 * (f64::from(one_in) / f64::from(ONE - one_in)).ln()).round() as i32;
+            assert_eq!((stretch(one_in), stretch(ONE - one_in)), (expected, -expected));
+        }
+        for log_odds in -MAX_STRETCH..=MAX_STRETCH {
+            assert_eq!(
+                squash(log_odds),
+                (65536.0 / (1.0 + (f64::from(-log_odds) / 256.0).exp())).round() as u32
+            );
+        }
+        assert_eq!([i32::MIN, i32::MAX].map(squash), [1, ONE - 1]);
+        assert_eq!(stretch(ONE - 1), MAX_STRETCH);
+    }
+
+    #[test]
+    fn learns_which_input_to_trust() {
+        let mut mixer = LogisticMixer::new([0; 2]);
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let one_in = random.u32(1..ONE);
+            let inputs = [stretch(one_in), stretch(random.u32(1..ONE))];
+            mixer.update(&inputs, squash(mixer.mix(&inputs)), random.u32(..ONE) < one_in, 200);
+        }
+        assert!((mixer.weights[0] - 65536).abs() < 8000 && mixer.weights[1].abs() < 8000, "{mixer:?}");
+    }
+}

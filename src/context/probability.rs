@@ -1,0 +1,64 @@
+//! A learned probability of one bit, in four bytes and without division.
+
+use super::fixed::table;
+use crate::entropy::{Coder, ONE};
+
+const SEEN: u32 = (1 << 10) - 1;
+const HALF: u32 = 1 << 31;
+
+static RECIPROCAL: [u16; SEEN as usize + 1] = table!(|seen| (65536 / (seen + 2)) as u16);
+
+/// Starts as the Jeffreys estimate, and turns into a moving average.
+///
+/// The high 22 bits are the chance of a one less a half, and the low 10 count the bits seen.
+/// Zero is the fresh state, so a large table can be a zeroed `Vec<u32>`, converted at each use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct BitProbability(pub u32);
+
+impl BitProbability {
+    /// The chance of a one, inside `1..ONE`.
+    #[inline]
+    pub fn one_in(self) -> u32 {
+        ((self.0 ^ HALF) / ONE).max(1)
+    }
+
+    /// How many bits it has learned from, up to the `memory` of [`Self::update`].
+    #[inline]
+    pub fn seen(self) -> u32 {
+        self.0 & SEEN
+    }
+
+    /// Moves toward `bit` by 1 / (seen + 2) of the way. `seen` stops at `memory`, at most 1023.
+    #[inline]
+    pub fn update(&mut self, bit: bool, memory: u32) {
+        let (chance, seen) = (i64::from((self.0 ^ HALF) >> 10), self.seen());
+        let target = i64::from(bit) * ((1 << 22) - 1);
+        let chance = chance + (((target - chance) * i64::from(RECIPROCAL[seen as usize])) >> 16);
+        self.0 = (((chance as u32) << 10) ^ HALF) | (seen + 1).min(memory).min(SEEN);
+    }
+
+    /// Codes a bit and learns from it.
+    #[inline]
+    pub fn code(&mut self, coder: &mut impl Coder, bit: bool, memory: u32) -> bool {
+        let bit = coder.bit(bit, self.one_in());
+        self.update(bit, memory);
+        bit
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_at_first_and_reaches_both_ends() {
+        let mut probability = BitProbability::default();
+        assert_eq!(probability.one_in(), ONE / 2);
+        probability.update(false, 30);
+        assert_eq!(probability.one_in(), ONE / 4);
+        (0..1000).for_each(|_| probability.update(true, 30));
+        assert_eq!((probability.one_in(), probability.seen()), (ONE - 1, 30));
+        (0..1000).for_each(|_| probability.update(false, 30));
+        assert_eq!(probability.one_in(), 1);
+    }
+}
