@@ -12,10 +12,15 @@ mod limits;
 pub mod options;
 mod raster;
 mod sequence;
+pub mod synthetic;
 #[doc(hidden)]
 pub mod text;
 
 pub use archive::api::*;
+pub use archive::scan::{
+    Cut, Image, Picture, ProgressiveDecoder, Region, TruncationPoint, View, decode, decode_view, encode,
+    truncation_points,
+};
 pub use error::{Error, Result};
 pub use limits::Limits;
 pub use options::{Level, Options};

@@ -2,4 +2,5 @@
 
 pub mod ecg;
 pub mod image;
+mod plot;
 pub mod similarity;

@@ -57,15 +57,21 @@ impl<R: Read> ChunkReader<R> {
         self.end
     }
 
+    /// Starts the next chunk, whatever it is; `None` at the end.
+    pub fn begin(&mut self) -> Result<Option<Tag>> {
+        self.start = self.end;
+        let tag = match self.input.read_u8() {
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Ok(None),
+            tag => tag?,
+        };
+        self.read_length(tag)?;
+        Ok(Some(tag))
+    }
+
     /// Starts the next chunk that is one of `known`, passing over optional ones; `None` at the end.
     pub fn next(&mut self, known: &[Tag]) -> Result<Option<Tag>> {
         loop {
-            self.start = self.end;
-            let tag = match self.input.read_u8() {
-                Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Ok(None),
-                tag => tag?,
-            };
-            self.read_length(tag)?;
+            let Some(tag) = self.begin()? else { return Ok(None) };
             if known.contains(&tag) {
                 return Ok(Some(tag));
             }
@@ -80,6 +86,17 @@ impl<R: Read> ChunkReader<R> {
     pub fn expect(&mut self, tag: Tag) -> Result<Vec<u8>> {
         self.next(&[tag])?.ok_or_else(|| self.cut())?;
         self.payload()
+    }
+
+    /// Fails if anything but optional chunks is left.
+    pub fn expect_end(&mut self) -> Result<()> {
+        let end = self.end;
+        match self.next(&[]) {
+            Err(Error::Damaged(_) | Error::CutShort(_)) => {
+                Err(Error::damaged(format!("other data follows its end at byte {end}")))
+            }
+            other => other.map(drop),
+        }
     }
 
     /// Reads and checks the current payload. Memory grows only as bytes really arrive.

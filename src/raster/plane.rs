@@ -20,6 +20,16 @@ pub(crate) struct Rect {
     pub height: usize,
 }
 
+impl Rect {
+    /// The part shared with a rectangle that touches this one.
+    pub fn overlap(self, other: Self) -> Self {
+        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let width = (self.x + self.width).min(other.x + other.width) - x;
+        let height = (self.y + self.height).min(other.y + other.height) - y;
+        Self { x, y, width, height }
+    }
+}
+
 impl Plane {
     pub fn new(width: usize, height: usize, samples: Vec<u16>) -> Self {
         assert_eq!(samples.len(), width * height, "samples must fill the plane");

@@ -1,0 +1,138 @@
+//! The head chunk: pages, each plane's method and parameters, and the index of pieces.
+
+use super::grid::Grid;
+use crate::container::{Digest, MethodId};
+use crate::entropy::{Fields, PutFields};
+use crate::error::intact;
+use crate::formats::image::Page;
+use crate::raster::{Method, registry};
+use crate::{Limits, Result};
+
+const SIGNED: u8 = 0x20;
+const MIN_IS_WHITE: u8 = 0x40;
+
+#[derive(Clone)]
+pub struct Head {
+    pub original: Digest,
+    pub pages: Vec<Page>,
+    pub planes: Vec<PlaneHead>,
+    pub pieces: Vec<Piece>,
+}
+
+#[derive(Clone)]
+pub struct PlaneHead {
+    pub method: &'static dyn Method,
+    pub parameters: Vec<u8>,
+    /// The earlier plane whose first pieces this one is coded with.
+    pub guide: Option<usize>,
+    pub grid: Grid,
+    /// The number of its first tile among all tiles of the archive.
+    pub first_tile: usize,
+}
+
+/// The next stretch of one tile's stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Piece {
+    pub tile: usize,
+    pub length: usize,
+    /// The tile's error bound once this piece is in.
+    pub max_error: u16,
+}
+
+impl Head {
+    pub fn tile_count(&self) -> usize {
+        self.planes.last().map_or(0, |plane| plane.first_tile + plane.grid.count())
+    }
+
+    pub fn sample_count(&self) -> u64 {
+        self.planes.iter().map(|plane| plane.grid.width as u64 * plane.grid.height as u64).sum()
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.original.write(&mut bytes);
+        bytes.put_varint(self.pages.len() as u64);
+        for page in &self.pages {
+            [page.width, page.height, page.channels]
+                .into_iter()
+                .for_each(|size| bytes.put_varint(size as u64));
+            bytes.push(
+                page.bits | (u8::from(page.signed) * SIGNED) | (u8::from(page.min_is_white) * MIN_IS_WHITE),
+            );
+        }
+        for (number, plane) in self.planes.iter().enumerate() {
+            plane.method.id().write(&mut bytes);
+            bytes.put_varint(plane.guide.map_or(0, |guide| number - guide) as u64);
+            bytes.put_string(&plane.parameters);
+        }
+        for (number, piece) in self.pieces.iter().enumerate() {
+            if number >= self.tile_count() {
+                bytes.put_varint(piece.tile as u64);
+            }
+            bytes.put_varint(piece.length as u64);
+            bytes.put_varint(piece.max_error.into());
+        }
+        bytes
+    }
+
+    pub fn parse(chunk: &[u8], limits: &Limits) -> Result<Self> {
+        let mut fields = Fields::new(chunk);
+        let original = Digest::read(&mut fields)?;
+        let pages = read_pages(&mut fields, limits)?;
+        let mut head = Self { original, pages: Vec::new(), planes: Vec::new(), pieces: Vec::new() };
+        for page in &pages {
+            for _ in 0..page.channels {
+                head.read_plane(&mut fields, page)?;
+            }
+        }
+        head.pages = pages;
+        let tiles = head.tile_count();
+        while !fields.is_empty() || head.pieces.len() < tiles {
+            let tile =
+                if head.pieces.len() < tiles { head.pieces.len() } else { fields.at_most(tiles - 1)? };
+            let length = fields.at_most(u32::MAX as usize)?;
+            head.pieces.push(Piece { tile, length, max_error: fields.at_most(u16::MAX.into())? as u16 });
+        }
+        Ok(head)
+    }
+
+    fn read_plane(&mut self, fields: &mut Fields, page: &Page) -> Result<()> {
+        let method = registry::by_id(MethodId::read(fields)?)?;
+        let grid = Grid::new(page.width, page.height, method.tile_side());
+        let back = fields.at_most(self.planes.len())?;
+        let guide = (back > 0).then(|| self.planes.len() - back);
+        let fits = |guide: &PlaneHead| guide.guide.is_none() && guide.grid == grid && method.takes_guide();
+        intact(guide.is_none_or(|guide| fits(&self.planes[guide])), "a plane has an impossible guide")?;
+        let parameters = fields.string()?.to_vec();
+        self.planes.push(PlaneHead { method, parameters, guide, grid, first_tile: self.tile_count() });
+        Ok(())
+    }
+}
+
+fn read_pages(fields: &mut Fields, limits: &Limits) -> Result<Vec<Page>> {
+    let mut pages = Vec::new();
+    for _ in 0..fields.varint()? {
+        let mut size = || fields.at_most(u32::MAX as usize);
+        let (width, height, channels) = (size()?, size()?, size()?);
+        let flags = fields.byte()?;
+        let bits = flags & !(SIGNED | MIN_IS_WHITE);
+        intact(
+            width.min(height).min(channels) > 0 && (1..=16).contains(&bits),
+            "a page has an impossible shape",
+        )?;
+        let (signed, min_is_white) = (flags & SIGNED != 0, flags & MIN_IS_WHITE != 0);
+        pages.push(Page { width, height, channels, bits, signed, min_is_white });
+    }
+    intact(!pages.is_empty(), "it has no pages")?;
+    check_pages(&pages, limits)?;
+    Ok(pages)
+}
+
+/// Refuses pages with more planes or samples than the limits allow.
+pub fn check_pages(pages: &[Page], limits: &Limits) -> Result<()> {
+    let samples = |page: &Page| (page.width as u64 * page.height as u64).saturating_mul(page.channels as u64);
+    let samples = pages.iter().map(samples).fold(0, u64::saturating_add);
+    limits.check_members(pages.iter().map(|page| page.channels as u64).sum())?;
+    limits.check_pixels(samples)?;
+    limits.check_memory(samples.saturating_mul(2)).map(drop)
+}

@@ -1,0 +1,71 @@
+//! What an image archive says of itself.
+
+use std::io::{Read, Seek};
+
+use super::{Scan, TruncationPoint};
+use crate::Result;
+use crate::container::Digest;
+use crate::formats::image::Page;
+
+#[derive(Clone, Debug)]
+pub(crate) struct ScanInfo {
+    pub original: Digest,
+    /// How many bytes the input has: fewer than the last point if it is a prefix.
+    pub length: u64,
+    pub envelope_length: u64,
+    pub pages: Vec<Page>,
+    pub planes: Vec<PlaneInfo>,
+    /// The first point, each at which the error falls, and others a few percent apart.
+    pub points: Vec<TruncationPoint>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct PlaneInfo {
+    pub method: &'static str,
+    pub tiles: usize,
+    /// Parameters and pieces together.
+    pub bytes: u64,
+    /// The plane that this one is coded with.
+    pub guide: Option<usize>,
+    /// What the method chose, as labelled lines.
+    pub details: Vec<(String, String)>,
+}
+
+impl<R: Read + Seek + Send> Scan<R> {
+    pub fn info(&self) -> Result<ScanInfo> {
+        let mut points: Vec<TruncationPoint> = Vec::new();
+        for (number, &point) in self.points().iter().enumerate() {
+            let tells_more = |last: &TruncationPoint| {
+                (point.max_error < last.max_error && point.bytes > last.bytes + last.bytes / 256)
+                    || point.bytes > last.bytes + last.bytes / 24
+            };
+            if points.last().is_none_or(tells_more) || number + 1 == self.points().len() {
+                points.push(point);
+            }
+        }
+        Ok(ScanInfo {
+            original: self.head.original,
+            length: self.present,
+            envelope_length: self.packed_envelope.len() as u64,
+            pages: self.head.pages.clone(),
+            planes: (0..self.head.planes.len()).map(|plane| self.plane_info(plane)).collect::<Result<_>>()?,
+            points,
+        })
+    }
+
+    fn plane_info(&self, number: usize) -> Result<PlaneInfo> {
+        let plane = &self.head.planes[number];
+        let tiles = plane.first_tile..plane.first_tile + plane.grid.count();
+        let pieces = self.pieces.of_tile[tiles.clone()].iter().flatten();
+        let bytes = pieces.map(|&piece| self.head.pieces[piece].length as u64).sum::<u64>();
+        let streams: Vec<_> = tiles.map(|tile| self.pieces.stream(tile, usize::MAX).0).collect();
+        let streams: Vec<_> = streams.iter().map(Vec::as_slice).collect();
+        Ok(PlaneInfo {
+            method: plane.method.name(),
+            tiles: streams.len(),
+            bytes: bytes + plane.parameters.len() as u64,
+            guide: plane.guide,
+            details: plane.method.open(&plane.parameters)?.describe(&streams),
+        })
+    }
+}

@@ -1,0 +1,110 @@
+//! Truncation points, and how one is chosen.
+
+use std::collections::BTreeMap;
+
+use super::head::Head;
+use crate::container::chunk_length;
+use crate::{Error, Result};
+
+/// A length at which an image archive can be cut.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct TruncationPoint {
+    /// How much of the archive is kept.
+    pub bytes: u64,
+    /// The same, in bits a sample over all pages and channels.
+    pub bpp: f64,
+    /// No sample is further than this from the original.
+    pub max_error: u16,
+}
+
+/// How much of an image archive to use.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Cut {
+    /// As much as fits this many bits a sample.
+    Bpp(f64),
+    /// As little as keeps every sample this close to the original.
+    MaxError(u16),
+    /// As much as fits this many bytes.
+    Bytes(u64),
+}
+
+/// The end of every piece from the one that gives each tile a picture.
+pub fn list(head: &Head, first_piece: u64) -> Vec<TruncationPoint> {
+    let mut errors = vec![None; head.tile_count()];
+    let mut tiles_at_error = BTreeMap::<u16, usize>::new();
+    let (mut bytes, samples) = (first_piece, head.sample_count() as f64);
+    let mut points = Vec::new();
+    for (number, piece) in head.pieces.iter().enumerate() {
+        *tiles_at_error.entry(piece.max_error).or_default() += 1;
+        if let Some(before) = errors[piece.tile].replace(piece.max_error) {
+            tiles_at_error.entry(before).and_modify(|tiles| *tiles -= 1);
+        }
+        while tiles_at_error.last_key_value().is_some_and(|(_, &tiles)| tiles == 0) {
+            tiles_at_error.pop_last();
+        }
+        bytes += chunk_length(piece.length as u64);
+        if number + 1 >= errors.len() {
+            let max_error = tiles_at_error.last_key_value().map_or(0, |(&error, _)| error);
+            points.push(TruncationPoint { bytes, bpp: bytes as f64 * 8.0 / samples, max_error });
+        }
+    }
+    points
+}
+
+/// The number of the point that a cut asks for, when only `present` bytes of the archive are there.
+pub fn choose(points: &[TruncationPoint], cut: Option<Cut>, present: u64) -> Result<usize> {
+    let count = match cut {
+        None => points.len(),
+        Some(Cut::MaxError(bound)) => match points.iter().position(|point| point.max_error <= bound) {
+            Some(number) => number + 1,
+            None => return Err(too_fine(&points[points.len() - 1])),
+        },
+        Some(Cut::Bpp(rate)) if rate.is_nan() || rate <= 0.0 => {
+            return Err(Error::Parameter(format!("a rate must be above zero, not {rate}")));
+        }
+        Some(Cut::Bpp(rate)) => points.partition_point(|point| point.bpp <= rate),
+        Some(Cut::Bytes(bytes)) => points.partition_point(|point| point.bytes <= bytes),
+    };
+    let usable = points.partition_point(|point| point.bytes <= present);
+    let is_budget = matches!(cut, Some(Cut::Bpp(_) | Cut::Bytes(_)));
+    match count {
+        0 => Err(too_coarse(&points[0])),
+        _ if usable == 0 || (usable < count && !is_budget) => Err(cut_short(points, usable, present)),
+        _ => Ok(count.min(usable) - 1),
+    }
+}
+
+/// A rate for a message, rounded up so that asking for it reaches the point.
+fn rate(point: &TruncationPoint) -> String {
+    format!("{:.3} bpp", (point.bpp * 1000.0).ceil() / 1000.0)
+}
+
+fn too_fine(last: &TruncationPoint) -> Error {
+    Error::Parameter(format!(
+        "this archive was truncated; the smallest error it can promise is {}",
+        last.max_error
+    ))
+}
+
+fn too_coarse(first: &TruncationPoint) -> Error {
+    Error::Parameter(format!(
+        "the lowest rate of this archive is {} ({} bytes); an archive made with --progressive starts lowest",
+        rate(first),
+        first.bytes
+    ))
+}
+
+fn cut_short(points: &[TruncationPoint], usable: usize, present: u64) -> Error {
+    let held = format!("it has {present} of its {} bytes", points[points.len() - 1].bytes);
+    Error::CutShort(match usable.checked_sub(1).map(|last| &points[last]) {
+        None => format!("{held}, and a first picture needs {}", points[0].bytes),
+        Some(last) => format!(
+            "{held}; {} are usable ({}, largest error {}), which --bytes {0} decodes",
+            last.bytes,
+            rate(last),
+            last.max_error
+        ),
+    })
+}

@@ -1,0 +1,129 @@
+//! The set of values that a plane uses, and its coding. See `format-spec/used-values.md`.
+
+use crate::Result;
+use crate::entropy::{Coder, Decoder, Encoder, Fields, ONE, PutFields};
+use crate::error::intact;
+
+/// How many gaps before a value choose the counts that predict it.
+const GAP_CLASSES: usize = 12;
+
+/// Values in rising order; never empty. A value's place in it is its rank.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct UsedValues(Vec<u16>);
+
+impl UsedValues {
+    /// The values with a count, of which there is at least one.
+    pub fn of(histogram: &[u64]) -> Self {
+        Self::new(
+            (0..=u16::MAX).zip(histogram).filter(|(_, count)| **count > 0).map(|(value, _)| value).collect(),
+        )
+    }
+
+    pub fn new(values: Vec<u16>) -> Self {
+        assert!(!values.is_empty() && values.is_sorted_by(|a, b| a < b));
+        Self(values)
+    }
+
+    pub fn values(&self) -> &[u16] {
+        &self.0
+    }
+
+    /// The rank of each of the 65,536 values, which is 0 for those not used.
+    pub fn ranks(&self) -> Vec<u16> {
+        let mut ranks = vec![0; 1 << 16];
+        for (rank, &value) in (0..=u16::MAX).zip(&self.0) {
+            ranks[usize::from(value)] = rank;
+        }
+        ranks
+    }
+
+    /// The largest number that divides every difference of two values.
+    pub fn step(&self) -> usize {
+        let mut step = 0;
+        for pair in self.0.windows(2) {
+            let mut other = usize::from(pair[1] - pair[0]);
+            while other > 0 {
+                (step, other) = (other, step % other);
+            }
+            if step == 1 {
+                break;
+            }
+        }
+        step.max(1)
+    }
+
+    pub fn write(&self, bytes: &mut Vec<u8>) {
+        let (first, step) = (usize::from(self.0[0]), self.step());
+        let last_place = (usize::from(self.0[self.0.len() - 1]) - first) / step;
+        [first, step, last_place].into_iter().for_each(|number| bytes.put_varint(number as u64));
+        if self.0.len() > last_place {
+            return bytes.put_string(&[]);
+        }
+        let mut used = vec![false; last_place + 1];
+        self.0.iter().for_each(|&value| used[(usize::from(value) - first) / step] = true);
+        let mut encoder = Encoder::new();
+        code_flags(&mut encoder, &mut used);
+        let mut stream = encoder.finish_short();
+        stream.resize(stream.len().max(1), 0);
+        bytes.put_string(&stream);
+    }
+
+    pub fn read(fields: &mut Fields) -> Result<Self> {
+        let mut number = || fields.at_most(u16::MAX.into());
+        let (first, step, last_place) = (number()?, number()?, number()?);
+        intact(step > 0 && first + step * last_place <= u16::MAX.into(), "the used values are out of range")?;
+        let mut used = vec![true; last_place + 1];
+        match fields.string()? {
+            [] => {}
+            stream => code_flags(&mut Decoder::new(stream), &mut used),
+        }
+        Ok(Self(
+            (0..=last_place)
+                .filter(|&place| used[place])
+                .map(|place| (first + place * step) as u16)
+                .collect(),
+        ))
+    }
+}
+
+/// Codes whether each place between the first and the last is used, given the gap so far and how
+/// it compares with the last two gaps.
+fn code_flags(coder: &mut impl Coder, used: &mut [bool]) {
+    let mut chances = [[(ONE / 2, 2); 4]; GAP_CLASSES];
+    let (mut gap, mut previous) = (1_u32, [1, 1]);
+    let inner = used.len().saturating_sub(2);
+    for flag in used.iter_mut().skip(1).take(inner) {
+        let class = if gap <= 4 { gap - 1 } else { gap.ilog2() + 2 };
+        let echo = usize::from(gap == previous[0]) + 2 * usize::from(gap == previous[1]);
+        let (chance, memory) = &mut chances[(class as usize).min(GAP_CLASSES - 1)][echo];
+        *flag = coder.bit(*flag, *chance);
+        if *flag {
+            *chance += (ONE - 1 - *chance) / *memory;
+            (gap, previous) = (1, [gap, previous[0]]);
+        } else {
+            *chance -= *chance / *memory;
+            gap += 1;
+        }
+        *memory = (*memory + 1).min(128);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn stored_length(values: Vec<u16>) -> usize {
+        let (used, mut bytes) = (UsedValues::new(values), Vec::new());
+        used.write(&mut bytes);
+        assert_eq!(UsedValues::read(&mut Fields::new(&bytes)).unwrap(), used);
+        bytes.len()
+    }
+
+    #[test]
+    fn regular_sets_are_nearly_free() {
+        assert_eq!(stored_length(vec![5]), 4);
+        assert!(stored_length((3..60_000).step_by(7).collect()) <= 6);
+        assert!(stored_length((0..20_000).map(|rank| (rank * 5 / 2) as u16).collect()) < 150);
+        assert!(stored_length(vec![0, 1, 32768, 65535]) < 80);
+    }
+}
