@@ -1,0 +1,105 @@
+//! Exact counts of the words of circular sequences, hashed so that memory follows the sequences' length
+//! and not the number of possible words.
+
+use rayon::prelude::*;
+
+/// An odd number with well-spread bits. Multiplying by it loses nothing, modulo 2⁶⁴.
+const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The distinct words that share one entry of the directory, on average.
+const BUCKET: usize = 4;
+
+/// How often each word of one length occurs.
+///
+/// A word's key is its value in base `alphabet` if that fits 64 bits, and else a 64-bit fingerprint.
+#[derive(Clone, Debug)]
+pub(super) struct Census {
+    length: usize,
+    base: u64,
+    /// Distinct and ascending.
+    keys: Vec<u64>,
+    /// How many words have a smaller key, for each key and for the end.
+    ranks: Vec<u32>,
+    /// Where each equal stretch of the range of keys starts in `keys`.
+    directory: Vec<u32>,
+}
+
+impl Census {
+    /// The most bytes that one symbol of the sequences costs.
+    pub const BYTES_A_SYMBOL: u64 = 13;
+
+    /// Counts the word of `length` symbols at every position. There are fewer than 2³² positions.
+    pub fn new(sequences: &[&[u8]], alphabet: usize, length: usize) -> Self {
+        let fits = (alphabet as u128).checked_pow(length as u32).is_some_and(|words| words <= 1 << 64);
+        let base = if fits { alphabet as u64 } else { SPREAD };
+        let mut census = Self { length, base, keys: Vec::new(), ranks: Vec::new(), directory: Vec::new() };
+        let mut keys = Vec::with_capacity(sequences.iter().map(|sequence| sequence.len()).sum());
+        for sequence in sequences {
+            keys.extend(census.keys_along(sequence));
+        }
+        keys.par_sort_unstable();
+        let starts = (0..=keys.len()).filter(|&at| at == 0 || keys.get(at - 1) != keys.get(at));
+        census.ranks = starts.map(|at| at as u32).collect();
+        keys.dedup();
+        keys.shrink_to_fit();
+        census.directory = vec![0; keys.len() / BUCKET + 2];
+        for &key in &keys {
+            let next = census.bucket(key) + 1;
+            census.directory[next] += 1;
+        }
+        for bucket in 1..census.directory.len() {
+            census.directory[bucket] += census.directory[bucket - 1];
+        }
+        Self { keys, ..census }
+    }
+
+    /// How often the word at the start of `symbols` occurs.
+    #[inline]
+    pub fn count(&self, symbols: &[u8]) -> u32 {
+        let key = self.value(&symbols[..self.length]).wrapping_mul(SPREAD);
+        let bucket = self.bucket(key);
+        let (start, end) = (self.directory[bucket] as usize, self.directory[bucket + 1] as usize);
+        let found = self.keys[start..end].binary_search(&key);
+        found.map_or(0, |at| self.ranks[start + at + 1] - self.ranks[start + at])
+    }
+
+    fn value<'a>(&self, word: impl IntoIterator<Item = &'a u8>) -> u64 {
+        word.into_iter().fold(0, |value, &symbol| value.wrapping_mul(self.base).wrapping_add(symbol.into()))
+    }
+
+    fn keys_along(&self, sequence: &[u8]) -> impl Iterator<Item = u64> {
+        let mut entering = sequence.iter().cycle();
+        let mut value = self.value(entering.by_ref().take(self.length));
+        let worth = self.base.wrapping_pow(self.length as u32);
+        sequence.iter().zip(entering).map(move |(&old, &new)| {
+            let key = value.wrapping_mul(SPREAD);
+            let longer = value.wrapping_mul(self.base).wrapping_add(new.into());
+            value = longer.wrapping_sub(worth.wrapping_mul(old.into()));
+            key
+        })
+    }
+
+    fn bucket(&self, key: u64) -> usize {
+        (((key >> 32) * (self.directory.len() as u64 - 1)) >> 32) as usize
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_match_a_plain_search_at_every_length() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let sequence: Vec<u8> = (0..50).map(|_| random.u8(..3)).collect::<Vec<_>>().repeat(2);
+        let unrolled = sequence.repeat(3);
+        for length in [0, 1, 4, 40, 41, 120] {
+            let census = Census::new(&[&sequence], 3, length);
+            for word in (0..100).map(|at| &unrolled[at..][..length]) {
+                let expected = (0..100).filter(|&at| unrolled[at..].starts_with(word)).count();
+                assert_eq!(census.count(word) as usize, expected);
+            }
+        }
+        assert_eq!(Census::new(&[&sequence], 3, 30).count(&[1; 30]), 0);
+    }
+}
