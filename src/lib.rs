@@ -7,6 +7,7 @@ mod container;
 mod context;
 mod entropy;
 mod error;
+mod files;
 mod formats;
 mod limits;
 pub mod options;

@@ -1,6 +1,9 @@
 //! File in, archive out, and back.
 
 pub(crate) mod api;
+mod info;
+mod open;
+mod pack;
 pub(crate) mod scan;
-
 pub(crate) mod sequence;
+mod window;

@@ -11,5 +11,7 @@ use stream::StreamFormat;
 
 /// The formats of the sequence variant, in the order in which they are offered an input.
 /// The last takes anything.
-pub(crate) const STREAM_FORMATS: &[&dyn StreamFormat] =
-    &[&maf::Maf, &ecg::Ecg, &fasta::Fasta, &stored::Stored];
+pub(crate) const STREAM_FORMATS: &[&dyn StreamFormat] = &[&maf::Maf, &ecg::Ecg, &fasta::Fasta, STORED];
+
+/// The format that models nothing.
+pub(crate) const STORED: &dyn StreamFormat = &stored::Stored;

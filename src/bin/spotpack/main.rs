@@ -3,49 +3,66 @@
 
 mod archive;
 mod identify;
+mod limits;
+mod manual;
 mod measure;
+mod output;
+mod progress;
 mod similarity;
 mod tuning;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+use spotpack::{Error, Output, Result};
+
+const WRONG_USAGE: u8 = 2;
+/// What a shell reports for a command that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
 
 #[derive(Parser, Debug)]
-#[command(version, about)]
+#[command(name = "spotpack", version, about)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// How many threads to use; results do not depend on it [default: one a core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(0..=1024), display_order = 90)]
+    threads: Option<u16>,
 }
 
 #[derive(clap::Subcommand, Debug)]
 enum Command {
     #[command(flatten)]
-    Archive(archive::Command),
+    Archive(Box<archive::Command>),
     #[command(flatten)]
     Measure(measure::Command),
     #[command(flatten)]
     Similarity(similarity::Command),
     #[command(flatten)]
     Identify(identify::Command),
+    #[command(flatten)]
+    Manual(manual::Command),
 }
 
-fn run(command: Command) -> spotpack::Result<()> {
-    match command {
-        Command::Archive(command) => command.run(),
-        Command::Measure(command) => command.run(),
-        Command::Similarity(command) => command.run(),
-        Command::Identify(command) => command.run(),
+fn run(arguments: Arguments) -> Result<ExitCode> {
+    // Without a handler, an interrupted run only leaves its temporary file behind.
+    let _ = ctrlc::try_set_handler(|| Output::abandon_all(INTERRUPTED));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from));
+    pool.use_current_thread().build_global().map_err(std::io::Error::other)?;
+    match arguments.command {
+        Command::Archive(command) => return command.run(),
+        Command::Measure(command) => command.run()?,
+        Command::Similarity(command) => command.run()?,
+        Command::Identify(command) => command.run()?,
+        Command::Manual(command) => command.run()?,
     }
+    Ok(ExitCode::SUCCESS)
 }
 
 fn main() -> ExitCode {
-    match Arguments::try_parse().map(|arguments| run(arguments.command)) {
-        Ok(Ok(())) => ExitCode::SUCCESS,
-        Ok(Err(error)) => {
-            eprintln!("spotpack: {error}");
-            ExitCode::FAILURE
-        }
-        Err(usage) => usage.exit(),
-    }
+    run(Arguments::parse()).unwrap_or_else(|error| {
+        output::complain(&error);
+        // A parameter that is wrong only for one file comes wrapped in that file's name.
+        if matches!(error, Error::Parameter(_)) { WRONG_USAGE.into() } else { ExitCode::FAILURE }
+    })
 }

@@ -35,3 +35,25 @@ pub(crate) fn join(
 ) -> Result<()> {
     Err(Error::damaged("unknown envelope"))
 }
+
+/// Why a file was not split.
+pub(crate) enum Unmodelled {
+    /// It can be stored as it is.
+    Because(String),
+    /// It is over a limit, or the options do not fit it.
+    Refused(Error),
+}
+
+/// Whether a file that starts with these bytes is to be split.
+pub(crate) fn recognises(_head: &[u8], _raw: Option<crate::options::Raw>) -> bool {
+    false
+}
+
+/// Takes a file apart, with notes on what could not be modelled.
+pub(crate) fn split(
+    _: &[u8],
+    _: Option<crate::options::Raw>,
+    _: &Limits,
+) -> Result<(Split, Vec<String>), Unmodelled> {
+    Err(Unmodelled::Because("it is no image".into()))
+}

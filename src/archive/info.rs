@@ -1,0 +1,153 @@
+//! What an archive says of itself, in one form for every variant.
+
+use serde::{Serialize, Serializer};
+
+use super::scan::{ScanInfo, TruncationPoint};
+use super::sequence::Summary;
+use crate::container::Digest;
+
+/// What an archive holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Kind {
+    /// An image file, or bare samples.
+    Image,
+    /// DNA, an alignment, a recording, or a file that was not modelled.
+    Sequence,
+    /// Files and folders.
+    Bundle,
+}
+
+/// The description of an archive. Lists that do not apply to its kind are empty.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Info {
+    /// What it holds.
+    pub kind: Kind,
+    /// The method, or several joined by `+`.
+    pub method: String,
+    /// The bytes that are there, which for a prefix are fewer than its last truncation point.
+    pub archive_bytes: u64,
+    /// The length of the original, or of all files of a bundle.
+    pub original_bytes: u64,
+    /// The BLAKE3 hash of the original in hexadecimal; a bundle has one for each member.
+    pub blake3: Option<String>,
+    /// Whether the original can be restored, which it cannot from a truncated archive or a prefix.
+    pub lossless: bool,
+    /// How many of `unit` are modelled.
+    pub symbols: u64,
+    /// What `symbols` counts, in the singular.
+    pub unit: &'static str,
+    /// Parameters and other labelled lines. They are for people, and may change between releases.
+    #[serde(serialize_with = "as_map")]
+    pub details: Vec<(String, String)>,
+    /// The pictures of an image file.
+    pub pages: Vec<PageInfo>,
+    /// The channels of each page in turn.
+    pub planes: Vec<PlaneInfo>,
+    /// The first and last point, and others between them a few percent apart.
+    pub truncation_points: Vec<TruncationPoint>,
+}
+
+/// One picture of an image file.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PageInfo {
+    /// Pixels a row.
+    pub width: usize,
+    /// How many rows there are.
+    pub height: usize,
+    /// Samples a pixel.
+    pub channels: usize,
+    /// Bits a sample.
+    pub bits: u8,
+    /// Whether the samples are signed.
+    pub signed: bool,
+}
+
+/// How one channel of one page is coded.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PlaneInfo {
+    /// The name of its method.
+    pub method: &'static str,
+    /// How many tiles it is cut into.
+    pub tiles: usize,
+    /// Its share of the archive.
+    pub bytes: u64,
+    /// The earlier plane that it is coded with.
+    pub guide: Option<usize>,
+    /// What the method chose, as labelled lines.
+    #[serde(serialize_with = "as_map")]
+    pub details: Vec<(String, String)>,
+}
+
+/// Writes labelled lines as an object, joining the lines that share a label.
+fn as_map<S: Serializer>(lines: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
+    let mut map = std::collections::BTreeMap::<&str, String>::new();
+    for (label, line) in lines {
+        map.entry(label).and_modify(|lines| *lines += &format!("\n{line}")).or_insert_with(|| line.clone());
+    }
+    serializer.collect_map(map)
+}
+
+pub(super) fn hexadecimal(digest: &Digest) -> String {
+    blake3::Hash::from_bytes(digest.hash).to_string()
+}
+
+impl Info {
+    pub(super) fn new(kind: Kind, archive_bytes: u64, original: Option<&Digest>) -> Self {
+        Self {
+            kind,
+            method: String::new(),
+            archive_bytes,
+            original_bytes: original.map_or(0, |original| original.length),
+            blake3: original.map(hexadecimal),
+            lossless: true,
+            symbols: 0,
+            unit: "byte",
+            details: Vec::new(),
+            pages: Vec::new(),
+            planes: Vec::new(),
+            truncation_points: Vec::new(),
+        }
+    }
+
+    pub(super) fn of_sequence(summary: Summary) -> Self {
+        let Summary { method, mut details, original, length, groups, symbols, unit, .. } = summary;
+        details.push(("groups".into(), groups.to_string()));
+        Self { method, symbols, unit, details, ..Self::new(Kind::Sequence, length, Some(&original)) }
+    }
+
+    pub(super) fn of_scan(scan: ScanInfo) -> Self {
+        let mut methods: Vec<_> = scan.planes.iter().map(|plane| plane.method).collect();
+        methods.sort_unstable();
+        methods.dedup();
+        let pages = scan.pages.iter().map(|page| PageInfo {
+            width: page.width,
+            height: page.height,
+            channels: page.channels,
+            bits: page.bits,
+            signed: page.signed,
+        });
+        let planes = scan.planes.into_iter().map(|plane| PlaneInfo {
+            method: plane.method,
+            tiles: plane.tiles,
+            bytes: plane.bytes,
+            guide: plane.guide,
+            details: plane.details,
+        });
+        Self {
+            method: methods.join("+"),
+            lossless: scan.points.last().is_some_and(|last| last.max_error == 0 && last.bytes <= scan.length),
+            symbols: scan.pages.iter().map(|page| (page.width * page.height * page.channels) as u64).sum(),
+            unit: "pixel",
+            details: vec![("envelope".into(), format!("{} bytes", scan.envelope_length))],
+            pages: pages.collect(),
+            planes: planes.collect(),
+            truncation_points: scan.points,
+            ..Self::new(Kind::Image, scan.length, Some(&scan.original))
+        }
+    }
+}

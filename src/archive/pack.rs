@@ -1,0 +1,159 @@
+//! Tells what an input is, and hands it to the coder for its kind.
+
+use std::io::{BufReader, Cursor, Read, Write};
+
+use super::scan::{self, Scan};
+use super::sequence;
+use crate::container::{Digest, MAGIC};
+use crate::files::{GZIP_MAGIC, Input};
+use crate::formats::image::{self, Split, Unmodelled};
+use crate::formats::stream::{PROBE_LENGTH, Plan, Probe};
+use crate::formats::{STORED, STREAM_FORMATS};
+use crate::options::Progress;
+use crate::raster::registry;
+use crate::{Error, Options, Result};
+
+/// The name that asks every kind of data for its own choice.
+const AUTO: &str = "auto";
+
+/// What compression did.
+#[derive(Clone, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The length of what was compressed.
+    pub original_bytes: u64,
+    /// The length of the archive.
+    pub archive_bytes: u64,
+    /// The method, or several joined by `+`. It is `stored` if nothing was modelled.
+    pub method: String,
+    /// How many of `unit` were modelled.
+    pub symbols: u64,
+    /// What `symbols` counts, in the singular: `pixel`, `base` and so on.
+    pub unit: &'static str,
+    /// What the user should be told, such as why a part was not modelled.
+    pub notes: Vec<String>,
+}
+
+/// The names that [`Options::method`] takes, for each kind of data.
+pub fn method_names() -> Vec<(&'static str, Vec<&'static str>)> {
+    let streams =
+        STREAM_FORMATS.iter().map(|format| format.methods()).map(|(kind, names)| (kind, names.to_vec()));
+    [("images", registry::names())].into_iter().chain(streams).collect()
+}
+
+/// Writes the archive of one file.
+pub(super) fn pack(mut input: Input, options: &Options, output: &mut dyn Write) -> Result<Report> {
+    let mut head = Vec::new();
+    (&mut input.reader).take(PROBE_LENGTH as u64).read_to_end(&mut head)?;
+    let notes = std::mem::take(&mut input.notes);
+    let stamp = input.stamp.take();
+    let unchanged = || stamp.as_ref().map_or(Ok(()), |stamp| stamp.check());
+    if wants_stored(options) || !image::recognises(&head, options.raw) {
+        let report = pack_stream(head, input, options, output);
+        return unchanged().and(report).map(|report| report.after(notes));
+    }
+    input.read_rest(&mut head, &options.limits)?;
+    unchanged()?;
+    Ok(pack_image(head, options, output)?.after(notes))
+}
+
+impl Report {
+    /// Puts earlier notes before this report's own.
+    fn after(mut self, notes: Vec<String>) -> Self {
+        self.notes.splice(..0, notes);
+        self
+    }
+}
+
+fn wants_stored(options: &Options) -> bool {
+    options.method.as_deref().is_some_and(|name| STORED.methods().1.contains(&name))
+}
+
+fn pack_image(file: Vec<u8>, options: &Options, output: &mut dyn Write) -> Result<Report> {
+    let (original, split) =
+        rayon::join(|| Digest::of(&file), || image::split(&file, options.raw, &options.limits));
+    let (split, notes) = match split {
+        Ok(parts) => parts,
+        Err(Unmodelled::Refused(error)) => return Err(error),
+        Err(Unmodelled::Because(cause)) => return store(&file, &cause, options, output),
+    };
+    drop(file);
+    // Samples that the file held in less than two bytes each may cost more once they are modelled.
+    if split.planes.iter().map(|plane| plane.samples.len() as u64 * 2).sum::<u64>() <= original.length {
+        return Ok(write_scan(split, original, options, output)?.after(notes));
+    }
+    let mut archive = Vec::new();
+    let report = write_scan(split, original, options, &mut archive)?;
+    if report.archive_bytes <= original.length + original.length / 100 + 256 {
+        output.write_all(&archive)?;
+        return Ok(report.after(notes));
+    }
+    let mut file = Vec::new();
+    Scan::open(Cursor::new(archive), &options.limits)?.restore(&Progress::default(), &mut file)?;
+    store(&file, "its samples take more room modelled than as they are", options, output)
+}
+
+fn write_scan(split: Split, original: Digest, options: &Options, output: &mut dyn Write) -> Result<Report> {
+    let written = scan::write(split, original, options, output)?;
+    Ok(Report {
+        original_bytes: original.length,
+        archive_bytes: written.length,
+        method: written.method,
+        symbols: written.samples,
+        unit: "pixel",
+        notes: Vec::new(),
+    })
+}
+
+fn store(file: &[u8], cause: &str, options: &Options, output: &mut dyn Write) -> Result<Report> {
+    let options = Options { method: Some(STORED.methods().1[0].into()), ..options.clone() };
+    Ok(pack(Input::from_bytes(file), &options, output)?.after(vec![stored_because(cause)]))
+}
+
+fn stored_because(cause: &str) -> String {
+    format!("{cause}, so it is stored with the general-purpose coder")
+}
+
+fn pack_stream(head: Vec<u8>, input: Input, options: &Options, output: &mut dyn Write) -> Result<Report> {
+    let probe = Probe { head: &head, path: input.path.as_deref(), length: input.length };
+    let (plan, note) = plan(&probe, options)?;
+    let mut whole = BufReader::with_capacity(1 << 16, Cursor::new(head).chain(input.reader));
+    let summary = sequence::write(plan, &mut whole, input.length, options, output)?;
+    Ok(Report {
+        original_bytes: summary.original.length,
+        archive_bytes: summary.length,
+        method: summary.method,
+        symbols: summary.symbols,
+        unit: summary.unit,
+        notes: note.into_iter().chain(summary.notes).collect(),
+    })
+}
+
+/// The plan of the first format that takes the input, and a note if that models nothing.
+fn plan(probe: &Probe, options: &Options) -> Result<(Plan, Option<String>)> {
+    let formats = if wants_stored(options) { &[STORED] } else { STREAM_FORMATS };
+    for format in formats {
+        let Some(plan) = format.plan(probe, options)? else { continue };
+        let (kind, names) = format.methods();
+        let is_stored = names == STORED.methods().1;
+        if let Some(name) = options.method.as_deref().filter(|name| *name != AUTO && !names.contains(name))
+            && !(is_stored && method_names().iter().any(|(_, names)| names.contains(&name)))
+        {
+            let names = names.join(", ");
+            return Err(Error::Parameter(format!("'{name}' is not a method for {kind}; use one of {names}")));
+        }
+        let unasked = is_stored && !wants_stored(options) && !probe.head.is_empty();
+        return Ok((plan, unasked.then(|| stored_because(why_stored(probe.head)))));
+    }
+    unreachable!("the last format takes anything")
+}
+
+fn why_stored(head: &[u8]) -> &'static str {
+    if head.starts_with(GZIP_MAGIC) {
+        "gzip data is opened only in a sound file named .gz or .bgz"
+    } else if head.starts_with(&MAGIC) {
+        "it is a spotpack archive already"
+    } else {
+        "its format is not one that spotpack models"
+    }
+}

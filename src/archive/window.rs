@@ -1,0 +1,70 @@
+//! A part of a seekable input, which any number of readers can share.
+
+use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom};
+use std::sync::{Arc, Mutex, PoisonError};
+
+trait Source: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Source for T {}
+
+/// Reads and seeks as if its part were the whole input. Each clone has its own position.
+#[derive(Clone)]
+pub(super) struct Window<'a> {
+    source: Arc<Mutex<dyn Source + 'a>>,
+    start: u64,
+    length: u64,
+    position: u64,
+}
+
+impl<'a> Window<'a> {
+    pub fn new(mut source: impl Read + Seek + Send + 'a) -> io::Result<Self> {
+        let length = source.seek(SeekFrom::End(0))?;
+        Ok(Self { source: Arc::new(Mutex::new(source)), start: 0, length, position: 0 })
+    }
+
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    /// As much of a stretch of this window as is there.
+    pub fn part(&self, offset: u64, length: u64) -> Self {
+        let offset = offset.min(self.length);
+        Self {
+            start: self.start + offset,
+            length: length.min(self.length - offset),
+            position: 0,
+            ..self.clone()
+        }
+    }
+
+    /// A reader at `position`, with a buffer for the head of a chunk but too small to read what is not needed.
+    pub fn reader(&self, position: u64) -> BufReader<Self> {
+        BufReader::with_capacity(64, Self { position, ..self.clone() })
+    }
+}
+
+impl Read for Window<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let wanted = self.length.saturating_sub(self.position).min(buffer.len() as u64) as usize;
+        if wanted == 0 {
+            return Ok(0);
+        }
+        let mut source = self.source.lock().unwrap_or_else(PoisonError::into_inner);
+        source.seek(SeekFrom::Start(self.start + self.position))?;
+        let read = source.read(&mut buffer[..wanted])?;
+        self.position += read as u64;
+        Ok(read)
+    }
+}
+
+impl Seek for Window<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(step) => self.length.checked_add_signed(step),
+            SeekFrom::Current(step) => self.position.checked_add_signed(step),
+        };
+        self.position = position.ok_or(ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}

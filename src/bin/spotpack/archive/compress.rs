@@ -1,0 +1,173 @@
+//! `compress`.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use spotpack::options::{Raw, RawShape, SampleType};
+use spotpack::text::printable;
+use spotpack::{Input, Level, Options, Report, Result};
+
+use super::{EXTENSION, for_each, names_folder, place, rate, wrong_usage};
+use crate::limits::LimitFlags;
+use crate::output::{Destination, grouped, is_standard, say, shown};
+use crate::progress::Bar;
+use crate::tuning::Tuning;
+
+#[derive(clap::Args, Debug)]
+pub struct Compress {
+    /// Files or folders; - is standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The archive, or a folder for one archive an input; - is standard output [default: INPUT.spk]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[arg(long, value_name = "M", value_parser = method, help = format!("The method ({})", method_list()))]
+    method: Option<String>,
+    /// How much time to spend for a smaller archive
+    #[arg(long, value_enum, default_value = "default")]
+    level: LevelName,
+    /// Give an image truncation points at low rates too
+    #[arg(long)]
+    progressive: bool,
+    /// Read the input as bare samples of this type
+    #[arg(long, value_enum, value_name = "TYPE", requires = "shape")]
+    raw: Option<TypeName>,
+    /// With --raw: an image with rows of W pixels
+    #[arg(long, value_name = "W", group = "shape", requires = "raw", value_parser = clap::value_parser!(u32).range(1..))]
+    width: Option<u32>,
+    /// With --raw: a recording with N interleaved leads
+    #[arg(long, value_name = "N", group = "shape", requires = "raw", value_parser = clap::value_parser!(u32).range(1..))]
+    channels: Option<u32>,
+    /// Do not decode the archive and compare it with the input before keeping it
+    #[arg(long)]
+    no_verify: bool,
+    /// Replace an output that exists
+    #[arg(short, long)]
+    force: bool,
+    /// Pass over an input whose archive exists
+    #[arg(long, conflicts_with = "force")]
+    skip_existing: bool,
+    /// Print no summary and no progress bar; notes and errors are still shown
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    tuning: Tuning,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug)]
+enum LevelName {
+    Fast,
+    Default,
+    Best,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug)]
+enum TypeName {
+    U8,
+    U16le,
+    U16be,
+    I16le,
+    I16be,
+}
+
+fn method_list() -> String {
+    let kinds =
+        spotpack::method_names().into_iter().map(|(kind, names)| format!("{kind}: {}", names.join(", ")));
+    kinds.collect::<Vec<_>>().join("; ")
+}
+
+fn method(name: &str) -> Result<String, String> {
+    let known = spotpack::method_names().iter().any(|(_, names)| names.contains(&name));
+    if known { Ok(name.into()) } else { Err(format!("the methods are, for {}", method_list())) }
+}
+
+impl Compress {
+    pub fn run(self) -> Result<ExitCode> {
+        let options = self.options();
+        if self.inputs.len() > 1 && self.output.as_deref().is_some_and(|output| !names_folder(output)) {
+            return wrong_usage("several inputs need a folder for -o");
+        }
+        Ok(for_each(&self.inputs, |path| self.one_file(path, &options)))
+    }
+
+    fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.method = self.method.clone();
+        options.level = match self.level {
+            LevelName::Fast => Level::Fast,
+            LevelName::Default => Level::Default,
+            LevelName::Best => Level::Best,
+        };
+        options.progressive = self.progressive;
+        let sample = self.raw.map(|name| match name {
+            TypeName::U8 => SampleType::U8,
+            TypeName::U16le => SampleType::U16Le,
+            TypeName::U16be => SampleType::U16Be,
+            TypeName::I16le => SampleType::I16Le,
+            TypeName::I16be => SampleType::I16Be,
+        });
+        let shape = self.width.map(RawShape::Width).or(self.channels.map(RawShape::Channels));
+        options.raw = sample.zip(shape).map(|(sample, shape)| Raw::new(sample, shape));
+        options.verify = !self.no_verify;
+        options.limits = self.limits.limits();
+        self.tuning.apply(&mut options);
+        options
+    }
+
+    fn one_file(&self, path: &Path, options: &Options) -> Result<()> {
+        let bar = Bar::new(path);
+        let input = if is_standard(path) { Input::from_reader(std::io::stdin()) } else { Input::open(path)? };
+        let default = input.name().map_or("-".into(), |name| name.with_added_extension(EXTENSION));
+        let target = place(default, self.output.as_deref())?;
+        self.write(&[path], &target, bar, options, |output, options| {
+            spotpack::compress_stream(input, output, options)
+        })
+    }
+
+    /// Makes one archive, and tells of it.
+    fn write(
+        &self,
+        inputs: &[&Path],
+        target: &Path,
+        bar: Bar,
+        options: &Options,
+        compress: impl FnOnce(&mut Destination, &Options) -> Result<Report>,
+    ) -> Result<()> {
+        let source = if let [only] = inputs { shown(only) } else { format!("{} inputs", inputs.len()) };
+        if self.skip_existing && target.is_file() {
+            if !self.quiet {
+                say(format_args!("{source}: skipped, as {} exists", shown(target)));
+            }
+            return Ok(());
+        }
+        if is_standard(target) && std::io::stdout().is_terminal() && !self.force {
+            return wrong_usage("an archive is not written to a terminal; name a file with -o");
+        }
+        let mut output = Destination::create(target, self.force, inputs)?;
+        let mut options = options.clone();
+        if !self.quiet {
+            options.progress = bar.progress();
+        }
+        let report = compress(&mut output, &options)?;
+        output.commit()?;
+        let seconds = bar.finish();
+        report.notes.iter().for_each(|note| say(format_args!("{source}: note: {}", printable(note))));
+        if !self.quiet {
+            say(format_args!("{source} -> {}: {}, {seconds:.2} s", shown(target), summary(&report)));
+        }
+        Ok(())
+    }
+}
+
+fn summary(report: &Report) -> String {
+    let (before, after) = (report.original_bytes, report.archive_bytes);
+    let sizes =
+        format!("{} -> {} bytes, ratio {:.3}", grouped(before), grouped(after), before as f64 / after as f64);
+    match report.symbols {
+        0 => format!("{sizes}, {}", report.method),
+        symbols => format!("{sizes}, {}, {}", rate(after, symbols, report.unit), report.method),
+    }
+}

@@ -1,0 +1,91 @@
+//! `info`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use spotpack::text::printable;
+use spotpack::{Info, Kind, Result};
+
+use super::{for_each, open, rate};
+use crate::limits::LimitFlags;
+use crate::output::{grouped, print, print_json};
+
+#[derive(clap::Args, Debug)]
+pub struct Describe {
+    /// An archive, or the start of an image archive; - is standard input
+    archive: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Describe {
+    pub fn run(self) -> Result<ExitCode> {
+        Ok(for_each(&[self.archive], |path| {
+            let info = open(path, &self.limits.limits())?.info()?;
+            if self.json {
+                return print_json(&info);
+            }
+            overview(&info)?;
+            planes(&info)?;
+            points(&info)
+        }))
+    }
+}
+
+fn line(label: &str, value: &str) -> Result<()> {
+    print(format_args!("{:<13} {}", printable(label), printable(value)))
+}
+
+fn overview(info: &Info) -> Result<()> {
+    line("kind", &format!("{:?}", info.kind).to_lowercase())?;
+    line("method", &info.method)?;
+    line("original", &format!("{} bytes", grouped(info.original_bytes)))?;
+    let ratio = info.original_bytes as f64 / info.archive_bytes as f64;
+    line("archive", &format!("{} bytes, ratio {ratio:.3}", grouped(info.archive_bytes)))?;
+    if info.symbols > 0 && info.kind != Kind::Bundle {
+        let rate = rate(info.archive_bytes, info.symbols, info.unit);
+        line("modelled", &format!("{} {}s, {rate}", grouped(info.symbols), info.unit))?;
+    }
+    match info.truncation_points.last() {
+        Some(last) if last.bytes > info.archive_bytes => {
+            line("lossless", &format!("no: this is only the start of {} bytes", grouped(last.bytes)))?;
+        }
+        Some(last) if !info.lossless => {
+            line("lossless", &format!("no: truncated, largest error {}", last.max_error))?
+        }
+        _ => line("lossless", "yes")?,
+    }
+    info.blake3.iter().try_for_each(|hash| line("blake3", hash))?;
+    info.details.iter().try_for_each(|(label, value)| line(label, value))
+}
+
+fn planes(info: &Info) -> Result<()> {
+    let mut planes = info.planes.iter().enumerate();
+    for (number, page) in info.pages.iter().enumerate() {
+        let sign = if page.signed { "signed" } else { "unsigned" };
+        let shape =
+            format!("{} x {} x {}, {} bits, {sign}", page.width, page.height, page.channels, page.bits);
+        line(&format!("page {number}"), &shape)?;
+        for (number, plane) in planes.by_ref().take(page.channels) {
+            let guide = plane.guide.map_or(String::new(), |guide| format!(", given plane {guide}"));
+            let tiles = format!("{} tile{}", plane.tiles, if plane.tiles == 1 { "" } else { "s" });
+            let coding = format!("{}, {tiles}, {} bytes{guide}", plane.method, grouped(plane.bytes));
+            line(&format!("  plane {number}"), &coding)?;
+            plane.details.iter().try_for_each(|(label, value)| line("", &format!("{label}: {value}")))?;
+        }
+    }
+    Ok(())
+}
+
+fn points(info: &Info) -> Result<()> {
+    if !info.truncation_points.is_empty() {
+        print(format_args!("\ntruncation points\n{:>13} {:>8} {:>10}", "bytes", "bpp", "max error"))?;
+    }
+    info.truncation_points.iter().try_for_each(|point| {
+        let absent = if point.bytes > info.archive_bytes { "  (missing)" } else { "" };
+        print(format_args!("{:>13} {:>8.3} {:>10}{absent}", point.bytes, point.bpp, point.max_error))
+    })
+}

@@ -1,0 +1,44 @@
+//! `verify`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use spotpack::{Kind, Result};
+
+use super::{for_each, open};
+use crate::limits::LimitFlags;
+use crate::output::{say, shown};
+use crate::progress::Bar;
+
+#[derive(clap::Args, Debug)]
+pub struct Verify {
+    /// Archives; - is standard input
+    #[arg(required = true, value_name = "ARCHIVE")]
+    archives: Vec<PathBuf>,
+    /// Name only the archives that fail
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Verify {
+    pub fn run(self) -> Result<ExitCode> {
+        Ok(for_each(&self.archives, |path| {
+            let archive = open(path, &self.limits.limits())?;
+            if self.quiet {
+                return archive.verify();
+            }
+            let bar = Bar::new(path);
+            archive.clone().with_progress(bar.progress()).verify()?;
+            drop(bar);
+            let last =
+                if archive.kind() == Kind::Image { archive.info()?.truncation_points.pop() } else { None };
+            match last.map_or(0, |last| last.max_error) {
+                0 => say(format_args!("{}: ok", shown(path))),
+                error => say(format_args!("{}: ok, but truncated: largest error {error}", shown(path))),
+            }
+            Ok(())
+        }))
+    }
+}

@@ -1,0 +1,46 @@
+//! A progress bar, which appears only on a terminal and only for long work.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use spotpack::options::Progress;
+
+/// Work that ends sooner than this shows no bar.
+const PATIENCE: Duration = Duration::from_millis(400);
+
+/// The bar of one file. It is wiped when dropped.
+pub struct Bar {
+    bar: ProgressBar,
+    start: Instant,
+}
+
+impl Bar {
+    pub fn new(path: &Path) -> Self {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}");
+        let bar = ProgressBar::no_length().with_style(style.expect("the template is valid"));
+        Self { bar: bar.with_message(crate::output::shown(path)), start: Instant::now() }
+    }
+
+    /// The callback that moves this bar.
+    pub fn progress(&self) -> Progress {
+        let (bar, start) = (self.bar.clone(), self.start);
+        Progress::new(move |done, total| {
+            if start.elapsed() > PATIENCE {
+                total.into_iter().for_each(|total| bar.set_length(total));
+                bar.set_position(done);
+            }
+        })
+    }
+
+    /// Wipes the bar, and returns the seconds since it was made.
+    pub fn finish(self) -> f64 {
+        self.start.elapsed().as_secs_f64()
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}
