@@ -1,6 +1,54 @@
-//! Method parameters.
+//! Parameters of the bitplane and tree methods for images (thesis, chapter 3).
 
-/// Method parameters.
-#[derive(Clone, Debug, Default)]
+/// Parameters of `bitplane`, `greedy`, `segmented`, `hc`, `sbr`, `sbc`, `sbc-mix` and `btd`.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct ThesisOptions {}
+pub struct ThesisOptions {
+    /// The most bits in a context, up to the default of 20.
+    pub context_bits: u8,
+    /// Where the search for 3D contexts looks.
+    pub search_area: SearchArea,
+    /// How `sbc`, `sbc-mix` and `btd` choose the size of a template.
+    pub size_search: SizeSearch,
+    /// The least foreground sample of `segmented`, or `None` to search for it.
+    pub threshold: Option<u16>,
+    /// The α of the Lidstone estimator, from 1/64 to 16. The default is 1.
+    pub alpha: f64,
+    /// The forgetting factor γ of `sbc-mix`, from 0 to below 1. The default is 0.95.
+    pub gamma: f64,
+}
+
+impl Default for ThesisOptions {
+    fn default() -> Self {
+        Self {
+            context_bits: 20,
+            search_area: SearchArea::default(),
+            size_search: SizeSearch::default(),
+            threshold: None,
+            alpha: 1.0,
+            gamma: 0.95,
+        }
+    }
+}
+
+/// The pixels on which 3D contexts are tried.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SearchArea {
+    /// 256 runs of 256 pixels, spread over each tile.
+    #[default]
+    Sample,
+    /// All of them, which is slower and a little smaller.
+    Full,
+}
+
+/// How the size of a template is chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SizeSearch {
+    /// From a first guess, for as long as each step helps.
+    #[default]
+    Greedy,
+    /// The best of all sizes.
+    Best,
+}

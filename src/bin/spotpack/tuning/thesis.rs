@@ -1,10 +1,62 @@
-//! Flags for method parameters.
+//! Flags for the bitplane and tree methods.
 
 use spotpack::Options;
+use spotpack::options::{SearchArea, SizeSearch, ThesisOptions};
 
 #[derive(clap::Args, Debug)]
-pub struct ThesisFlags {}
+#[command(next_help_heading = "Bitplane and tree methods")]
+pub struct ThesisFlags {
+    /// The most bits in a context
+    #[arg(long, value_name = "N", default_value_t = ThesisOptions::default().context_bits)]
+    #[arg(value_parser = clap::value_parser!(u8).range(..=20))]
+    context_bits: u8,
+    /// Where 3D contexts are tried
+    #[arg(long, value_name = "AREA", default_value = "sample")]
+    search_area: Area,
+    /// How sbc, sbc-mix and btd choose the size of a template
+    #[arg(long, value_name = "MODE", default_value = "greedy")]
+    size_search: Mode,
+    /// The least foreground value of segmented [default: searched for]
+    #[arg(long, value_name = "T")]
+    threshold: Option<u16>,
+    /// The estimator's alpha, from 1/64 to 16
+    #[arg(long, value_name = "A", default_value_t = ThesisOptions::default().alpha)]
+    plane_alpha: f64,
+    /// The forgetting factor of sbc-mix, from 0 to below 1
+    #[arg(long, value_name = "G", default_value_t = ThesisOptions::default().gamma)]
+    plane_gamma: f64,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug)]
+enum Area {
+    /// 256 x 256 pixels of each tile
+    Sample,
+    /// The whole image
+    Full,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug)]
+enum Mode {
+    /// From a first guess, while each step helps
+    Greedy,
+    /// The best of all sizes
+    Best,
+}
 
 impl ThesisFlags {
-    pub fn apply(&self, _options: &mut Options) {}
+    pub fn apply(&self, options: &mut Options) {
+        let thesis = &mut options.thesis;
+        thesis.context_bits = self.context_bits;
+        thesis.search_area = match self.search_area {
+            Area::Sample => SearchArea::Sample,
+            Area::Full => SearchArea::Full,
+        };
+        thesis.size_search = match self.size_search {
+            Mode::Greedy => SizeSearch::Greedy,
+            Mode::Best => SizeSearch::Best,
+        };
+        thesis.threshold = self.threshold;
+        thesis.alpha = self.plane_alpha;
+        thesis.gamma = self.plane_gamma;
+    }
 }

@@ -1,0 +1,88 @@
+//! The codeword of each value, and what the first bits of a codeword say of the value.
+
+use crate::raster::thesis::minmax;
+
+/// The least and the greatest value whose codewords start alike.
+type Span = Option<(u16, u16)>;
+
+/// Codewords of one length, in the order of their values.
+pub struct Codebook {
+    planes: u32,
+    least: u16,
+    /// The codeword of each value from the least on; that of the next value for one that has none.
+    words: Vec<u16>,
+    /// By how many low bits are unknown, then by the bits that are known.
+    spans: Vec<Vec<Span>>,
+}
+
+impl Codebook {
+    /// From at least one pair of a value and its codeword. Values rise, and codewords never fall.
+    pub fn new(entries: impl IntoIterator<Item = (u16, u16)>) -> Self {
+        let entries: Vec<_> = entries.into_iter().collect();
+        let (least, last_word) = (entries[0].0, entries[entries.len() - 1].1);
+        let planes = last_word.max(1).ilog2() + 1;
+        let (mut words, mut leaves) = (Vec::new(), vec![None; 1 << planes]);
+        for (value, word) in entries {
+            words.resize(usize::from(value - least) + 1, word);
+            leaves[usize::from(word)] = join(leaves[usize::from(word)], Some((value, value)));
+        }
+        let parents = |spans: &Vec<Span>| {
+            (spans.len() > 1).then(|| spans.chunks_exact(2).map(|pair| join(pair[0], pair[1])).collect())
+        };
+        Self { planes, least, words, spans: std::iter::successors(Some(leaves), parents).collect() }
+    }
+
+    /// Each value of a range as its own codeword.
+    pub fn plain(least: u16, greatest: u16) -> Self {
+        Self::new((least..=greatest).map(|value| (value, value)))
+    }
+
+    /// The length of a codeword.
+    pub fn planes(&self) -> u32 {
+        self.planes
+    }
+
+    /// The codeword of a value, or of the nearer end for a value outside the book.
+    #[inline]
+    pub fn word(&self, value: u16) -> u16 {
+        self.words[usize::from(value.saturating_sub(self.least)).min(self.words.len() - 1)]
+    }
+
+    /// For each run of bits above `plane`: the bit in `plane`, if only one can follow.
+    pub fn forced_bits(&self, plane: u32) -> Vec<Option<bool>> {
+        let forced = |pair: &[Span]| (pair[0].is_none() || pair[1].is_none()).then_some(pair[1].is_some());
+        self.spans[plane as usize].chunks_exact(2).map(forced).collect()
+    }
+
+    /// The best guess of a value whose codeword is known but for its `unknown` low bits.
+    #[inline]
+    pub fn estimate(&self, word: u16, unknown: u32) -> u16 {
+        let span = self.spans[unknown as usize][usize::from(word) >> unknown];
+        span.map_or(self.least, |(least, greatest)| minmax::representative(least, greatest))
+    }
+
+    /// How far [`Self::estimate`] can be from the value.
+    pub fn max_error(&self, unknown: u32) -> u16 {
+        let spans = self.spans[unknown as usize].iter().flatten();
+        spans.map(|&(least, greatest)| minmax::error(least, greatest)).max().unwrap_or(0)
+    }
+}
+
+fn join(lower: Span, upper: Span) -> Span {
+    Some((lower.or(upper)?.0, upper.or(lower)?.1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bits_narrow_the_range() {
+        let codebook = Codebook::plain(3, 9);
+        assert_eq!(codebook.planes(), 4);
+        assert_eq!([4, 3, 2, 1, 0].map(|unknown| codebook.estimate(7, unknown)), [6, 5, 5, 6, 7]);
+        assert_eq!([4, 3, 2, 1, 0].map(|unknown| codebook.max_error(unknown)), [3, 2, 2, 1, 0]);
+        assert_eq!(codebook.forced_bits(1)[..3], [Some(true), None, Some(false)]);
+        assert_eq!([0, 5, 99].map(|value| codebook.word(value)), [3, 5, 9]);
+    }
+}

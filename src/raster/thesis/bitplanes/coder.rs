@@ -1,0 +1,141 @@
+//! A tile's stream: one pass for each plane of each layer, the most significant planes first.
+
+use super::layer::Layer;
+use super::pass::{Contexts, Pass};
+use super::transform::Codebooks;
+use crate::Result;
+use crate::entropy::{Decoder, Fields, PutFields};
+use crate::options::SearchArea;
+use crate::raster::thesis::grid::{Grid, Place};
+use crate::raster::thesis::settings::Settings;
+use crate::raster::{CodedTile, Mark, Plane, TileCoder};
+
+pub struct BitplaneCoder {
+    pub settings: Settings,
+    pub codebooks: Codebooks,
+    pub contexts: Contexts,
+}
+
+/// One plane of the whole (`None`) or of a component.
+type Step = (Option<usize>, u32);
+
+impl BitplaneCoder {
+    /// The passes in stream order. Components take turns, so that the error falls evenly.
+    fn steps(&self) -> impl Iterator<Item = Step> {
+        let Codebooks { whole, components, .. } = &self.codebooks;
+        let turns =
+            (0..u16::BITS).rev().flat_map(|plane| (0..components.len()).map(move |part| (part, plane)));
+        let turns = turns.filter(|&(part, plane)| plane < components[part].planes());
+        (0..whole.planes())
+            .rev()
+            .map(|plane| (None, plane))
+            .chain(turns.map(|(part, plane)| (Some(part), plane)))
+    }
+
+    /// The largest error once a step is done.
+    fn max_error(&self, step: Step) -> u16 {
+        let (Some(latest), plane) = step else { return self.codebooks.whole.max_error(step.1) };
+        let errors = self.codebooks.components.iter().enumerate().map(|(part, codebook)| {
+            codebook.max_error((plane + u32::from(part > latest)).min(codebook.planes()))
+        });
+        errors.max().unwrap_or(0)
+    }
+
+    /// Goes through the steps in either direction, until `pass` says that the stream has ended.
+    fn run(
+        &self,
+        shape: &Grid,
+        samples: Option<&Grid>,
+        mut pass: impl FnMut(Step, &mut Layer, &[Place]) -> Result<bool>,
+    ) -> Result<Vec<Layer<'_>>> {
+        let mut layers = vec![Layer::new(&self.codebooks.whole, shape, samples, |_| None)];
+        for step in self.steps() {
+            if step.0.is_some() && layers.len() == 1 {
+                // To one component, the other's pixels look like its own nearest value.
+                for (part, codebook) in self.codebooks.components.iter().enumerate() {
+                    let mask = &layers[0];
+                    let is_outside = |place| usize::from(mask.words.cells[place]) != part;
+                    let outside = |place| is_outside(place).then(|| mask.estimate(place));
+                    let layer = Layer::new(codebook, shape, samples, outside);
+                    layers.push(layer);
+                }
+            }
+            let layer = &mut layers[step.0.map_or(0, |part| part + 1)];
+            let places = layer.open_places();
+            if !pass(step, layer, &places)? {
+                break;
+            }
+            layer.unknown -= 1;
+        }
+        Ok(layers)
+    }
+}
+
+impl TileCoder for BitplaneCoder {
+    fn encode(&self, tile: &Plane, _guide: Option<&Plane>) -> CodedTile {
+        let (samples, whole) = (Grid::of(tile), &self.codebooks.whole);
+        let mut bytes = Vec::new();
+        let mut marks = vec![Mark { length: 1, max_error: whole.max_error(whole.planes()) }];
+        let encode = |step, layer: &mut Layer, places: &[Place]| {
+            match places {
+                [] => bytes.put_string(&[]),
+                _ => bytes.put_string(&Pass::encode(self.contexts, layer, places, self.settings)),
+            }
+            marks.push(Mark { length: bytes.len(), max_error: self.max_error(step) });
+            Ok(true)
+        };
+        self.run(&samples, Some(&samples), encode).expect("encoding cannot fail");
+        CodedTile { bytes, marks }
+    }
+
+    fn decode(&self, bytes: &[u8], width: usize, height: usize, _guide: Option<&Plane>) -> Result<Plane> {
+        let mut picture = Grid::zeros(width, height);
+        let mut records = records(bytes);
+        let decode = |_, layer: &mut Layer, places: &[Place]| {
+            let Some((mut fields, is_cut)) = records.next() else { return Ok(false) };
+            match Pass::read(&mut fields) {
+                _ if places.is_empty() => Ok(true),
+                Ok(pass) => pass.code(&mut Decoder::new(fields.rest()), layer, places, self.settings, is_cut),
+                Err(_) if is_cut => Ok(false),
+                Err(damage) => Err(damage),
+            }
+        };
+        self.run(&picture, None, decode)?.iter().for_each(|layer| layer.paint(&mut picture));
+        Ok(picture.to_plane())
+    }
+
+    fn describe(&self, tiles: &[&[u8]]) -> Vec<(String, String)> {
+        let (label, choice) = &self.codebooks.choice;
+        let mut lines = vec![(label.to_string(), choice.clone())];
+        if matches!(self.contexts, Contexts::Greedy | Contexts::Mixture) {
+            let is_full = self.settings.search_area == SearchArea::Full;
+            lines.push(("search area".into(), if is_full { "full" } else { "sample" }.into()));
+        }
+        let mut tiles: Vec<_> = tiles.iter().map(|tile| records(tile)).collect();
+        for (part, plane) in self.steps() {
+            let records: Vec<_> =
+                tiles.iter_mut().filter_map(Iterator::next).map(|record| record.0).collect();
+            let bytes: usize = records.iter().map(|record| record.rest().len()).sum();
+            let Some(pass) = records.into_iter().find_map(|mut record| Pass::read(&mut record).ok()) else {
+                continue;
+            };
+            let label = match part {
+                None if self.codebooks.components.is_empty() => format!("bitplane {plane}"),
+                None => "mask".into(),
+                Some(part) => format!("{} bitplane {plane}", ["background", "foreground"][part]),
+            };
+            let scope = if tiles.len() > 1 { " in its first tile" } else { "" };
+            lines.push((label, format!("{bytes} bytes, {pass}{scope}")));
+        }
+        lines
+    }
+}
+
+/// The record of each pass in a stream, and whether the stream ends inside it.
+fn records(stream: &[u8]) -> impl Iterator<Item = (Fields<'_>, bool)> {
+    let mut fields = Fields::new(stream);
+    std::iter::from_fn(move || {
+        let (length, left) = (fields.varint().ok()?, fields.rest().len() as u64);
+        Some((Fields::new(fields.take(length.min(left) as usize).ok()?), length > left))
+    })
+}

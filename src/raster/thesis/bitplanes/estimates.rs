@@ -1,0 +1,103 @@
+//! Contexts from pixel value estimates (thesis, section 3.5.1, after Kikuchi et al.).
+
+use rayon::prelude::*;
+
+use super::layer::Layer;
+use super::model::Context;
+use crate::context::Template;
+use crate::raster::thesis::cost::{CodeLength, Tally, choose_size};
+use crate::raster::thesis::grid::Place;
+use crate::raster::thesis::settings::Settings;
+
+/// Figure 3.6.
+#[rustfmt::skip]
+const TEMPLATE: Template = Template(&[
+    (-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (1, -1), (-2, 0), (2, -1),
+    (0, -2), (-1, 1), (1, 1), (1, -2), (-1, -2), (-2, -1), (-3, 0),
+]);
+
+/// Pixels that one thread counts at a time.
+const BATCH: usize = 1 << 18;
+
+/// One bit for each neighbour: whether its estimate is above the pixel's own (equation 3.4).
+///
+/// An estimate is the known bits, then a zero, then ones (equation 3.5). A neighbour's is the greater
+/// if its known bits, with zeros after them, are greater; so only the pixel's own is worked out.
+pub struct Estimates {
+    plane: u32,
+    /// Each neighbour's offset, and a mask of its known bits: one more if it comes before the pixel.
+    neighbours: Vec<(isize, u16)>,
+}
+
+impl Estimates {
+    /// `None` if the template has fewer than `size` pixels.
+    pub fn new(size: usize, layer: &Layer) -> Option<Self> {
+        let plane = layer.plane();
+        let known = |offset| (offset, if offset < 0 { u16::MAX << plane } else { u16::MAX << plane << 1 });
+        let neighbours: Vec<_> = TEMPLATE.offsets(layer.words.stride()).take(size).map(known).collect();
+        (neighbours.len() == size).then_some(Self { plane, neighbours })
+    }
+
+    /// Chooses the size of the template for the next plane, starting from the largest.
+    pub fn search(layer: &Layer, places: &[Place], settings: Settings) -> usize {
+        let largest = TEMPLATE.0.len().min(settings.context_bits(places.len()));
+        let context = Self::new(largest, layer).expect("the template is that large");
+        let words = &layer.words.cells[..];
+        let count = |places: &[Place]| {
+            let mut tallies = vec![Tally::default(); 1 << largest];
+            for place in places.iter().map(|&place| place as usize) {
+                tallies[context.at(words, place)][usize::from(words[place] >> context.plane & 1)] += 1;
+            }
+            tallies
+        };
+        let add = |first: Vec<Tally>, second: Vec<Tally>| {
+            first.iter().zip(second).map(|(a, b)| [a[0] + b[0], a[1] + b[1]]).collect()
+        };
+        let Some(mut tallies) = places.par_chunks(BATCH).map(count).reduce_with(add) else { return 0 };
+        choose_size(&CodeLength::new(settings.alpha()).by_size(&mut tallies), settings.size_search, largest)
+    }
+}
+
+impl Context for Estimates {
+    fn size(&self) -> usize {
+        self.neighbours.len()
+    }
+
+    #[inline]
+    fn at(&self, words: &[u16], place: usize) -> usize {
+        let bit = 1 << self.plane;
+        let estimate = words[place] & !bit | (bit - 1);
+        self.neighbours.iter().rev().fold(0, |context, &(offset, known)| {
+            2 * context + usize::from(words[place.wrapping_add_signed(offset)] & known > estimate)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::raster::Plane;
+    use crate::raster::thesis::bitplanes::codebook::Codebook;
+    use crate::raster::thesis::grid::Grid;
+
+    #[test]
+    fn contexts_follow_equations_3_4_and_3_5() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let samples = Grid::of(&Plane::new(20, 20, (0..400).map(|_| random.u16(..32)).collect()));
+        let codebook = Codebook::plain(0, 31);
+        let mut layer = Layer::new(&codebook, &samples, Some(&samples), |_| None);
+        let estimate = |value: u16, unknown: u32| (value >> unknown << unknown) + ((1 << unknown) - 1) / 2;
+        for unknown in 1..=5 {
+            layer.unknown = unknown;
+            let context = Estimates::new(15, &layer).unwrap();
+            for place in samples.places().map(|place| place as usize) {
+                let own = estimate(samples.cells[place], unknown);
+                for (bit, offset) in TEMPLATE.offsets(samples.stride()).enumerate() {
+                    let neighbour = samples.cells[place.wrapping_add_signed(offset)];
+                    let above = estimate(neighbour, unknown - u32::from(offset < 0)) > own;
+                    assert_eq!(context.at(&samples.cells, place) >> bit & 1 == 1, above);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The greedy search for a plane's 3D context (thesis, section 3.4.1 and figure 3.4).
+
+use rayon::prelude::*;
+
+use super::context3d::{Shape, Tap};
+use super::layer::Layer;
+use crate::options::SearchArea;
+use crate::raster::thesis::cost::{CodeLength, Tally};
+use crate::raster::thesis::grid::Place;
+use crate::raster::thesis::settings::Settings;
+
+/// The sample is this many runs of this many pixels.
+const SAMPLE_SIDE: usize = 256;
+
+/// Adds the one bit that helps most, from any plane, until none helps or the context is full.
+pub fn search(layer: &Layer, places: &[Place], settings: Settings) -> Shape {
+    let area = if settings.search_area == SearchArea::Full { places.to_vec() } else { sample(places) };
+    let length = CodeLength::of_sample(settings.alpha(), places.len() as f64 / area.len() as f64 - 1.0);
+    let mut classes = Classes::new(layer, area);
+    let (mut shape, mut bits) = (Shape::default(), length.bits(&classes.tallies(|_| 0)));
+    while shape.size() < settings.context_bits(places.len()) {
+        let trials = (0..=layer.planes_above()).into_par_iter().filter_map(|height| {
+            let tap = shape.next_tap(height, layer)?;
+            let tallies = classes.tallies(|place| tap.read(classes.words, place));
+            Some((length.bits(&tallies), height, tap))
+        });
+        match trials.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))) {
+            Some((fewer, height, tap)) if fewer < bits => {
+                (shape, bits) = (shape.grown(height), fewer);
+                classes.refine(tap);
+            }
+            _ => break,
+        }
+    }
+    shape
+}
+
+/// Runs from all over the tile, since any one square may hold only background, or only spots.
+fn sample(places: &[Place]) -> Vec<Place> {
+    if places.len() <= SAMPLE_SIDE * SAMPLE_SIDE {
+        return places.to_vec();
+    }
+    // Each run starts anywhere in its share of the tile, so that the runs form no column.
+    let mut random = fastrand::Rng::with_seed(0);
+    let shares = places.chunks_exact(places.len() / SAMPLE_SIDE).take(SAMPLE_SIDE);
+    let runs = shares.map(|share| {
+        let start = random.u32(..=(share.len() - SAMPLE_SIDE) as u32);
+        &share[start as usize..][..SAMPLE_SIDE]
+    });
+    runs.flatten().copied().collect()
+}
+
+/// The pixels of the search area, sorted into the contexts that occur so far.
+struct Classes<'a> {
+    words: &'a [u16],
+    places: Vec<Place>,
+    /// For each place, four times the number of its class, plus the bit to be coded.
+    keys: Vec<u32>,
+    count: usize,
+}
+
+impl<'a> Classes<'a> {
+    fn new(layer: &'a Layer, places: Vec<Place>) -> Self {
+        let words = &layer.words.cells[..];
+        let keys =
+            places.iter().map(|&place| u32::from(words[place as usize] >> layer.plane() & 1)).collect();
+        Self { words, places, keys, count: 1 }
+    }
+
+    /// The tallies of the contexts that one more bit would make.
+    fn tallies(&self, extra_bit: impl Fn(usize) -> usize) -> Vec<Tally> {
+        let mut tallies = vec![Tally::default(); 2 * self.count];
+        let counts = tallies.as_flattened_mut();
+        for (&place, &key) in self.places.iter().zip(&self.keys) {
+            counts[key as usize + 2 * extra_bit(place as usize)] += 1;
+        }
+        tallies
+    }
+
+    fn refine(&mut self, tap: Tap) {
+        let mut numbers = vec![None; 2 * self.count];
+        let mut count = 0;
+        for (&place, key) in self.places.iter().zip(&mut self.keys) {
+            let context = *key as usize / 2 + tap.read(self.words, place as usize);
+            let number = numbers[context].get_or_insert_with(|| {
+                count += 1;
+                count - 1
+            });
+            *key = 4 * *number + (*key & 1);
+        }
+        self.count = count as usize;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::options::ThesisOptions;
+    use crate::raster::Plane;
+    use crate::raster::thesis::bitplanes::codebook::Codebook;
+    use crate::raster::thesis::grid::Grid;
+
+    #[test]
+    fn finds_the_one_plane_that_tells() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let echoes = (0..300 * 300).map(|_| random.u16(..32)).map(|high| high << 1 | high >> 2 & 1);
+        let samples = Grid::of(&Plane::new(300, 300, echoes.collect()));
+        let codebook = Codebook::plain(0, 63);
+        let mut layer = Layer::new(&codebook, &samples, Some(&samples), |_| None);
+        layer.unknown = 1;
+        let places = layer.open_places();
+        let settings = Settings::new(&ThesisOptions::default()).unwrap();
+        assert_eq!(search(&layer, &places, settings), Shape(vec![0, 0, 0, 1]));
+    }
+}

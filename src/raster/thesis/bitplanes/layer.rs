@@ -1,0 +1,91 @@
+//! The codewords of a tile, or of one component of it, while their planes are coded.
+
+use super::codebook::Codebook;
+use super::model::PlaneModel;
+use crate::entropy::Coder;
+use crate::raster::thesis::grid::{Grid, Place};
+
+/// An encoder holds whole codewords, and a decoder zeros in place of the bits to come.
+/// Contexts look only at bits that both have.
+pub struct Layer<'a> {
+    codebook: &'a Codebook,
+    pub words: Grid,
+    /// The pixels of this layer. Any others hold a fixed codeword.
+    members: Vec<Place>,
+    /// How many low planes are yet to be coded.
+    pub unknown: u32,
+    /// The stream ended in a plane; the pixels before this place have their bit of it.
+    cut: Place,
+}
+
+impl<'a> Layer<'a> {
+    /// A layer of the pixels of `shape` for which `outside` gives no stand-in value.
+    /// Only an encoder has the `samples`.
+    pub fn new(
+        codebook: &'a Codebook,
+        shape: &Grid,
+        samples: Option<&Grid>,
+        outside: impl Fn(usize) -> Option<u16>,
+    ) -> Self {
+        let value = |place| outside(place).or(samples.map(|samples| samples.cells[place]));
+        let words = shape.map(|place| value(place).map_or(0, |value| codebook.word(value)));
+        let members = shape.places().filter(|&place| outside(place as usize).is_none()).collect();
+        Self { codebook, words, members, unknown: codebook.planes(), cut: 0 }
+    }
+
+    /// The plane to be coded next.
+    pub fn plane(&self) -> u32 {
+        self.unknown - 1
+    }
+
+    /// How many planes have been coded.
+    pub fn planes_above(&self) -> usize {
+        (self.codebook.planes() - self.unknown) as usize
+    }
+
+    /// Fills in the bits of the next plane that the codebook forces, and lists the other pixels.
+    pub fn open_places(&mut self) -> Vec<Place> {
+        let (plane, forced) = (self.plane(), self.codebook.forced_bits(self.plane()));
+        let mut places = self.members.clone();
+        places.retain(|&place| {
+            let word = &mut self.words.cells[place as usize];
+            let bit = forced[usize::from(*word) >> (plane + 1)];
+            *word |= u16::from(bit == Some(true)) << plane;
+            bit.is_none()
+        });
+        places
+    }
+
+    /// Codes the next plane's bit at each place, and says if it got through. A decoder whose
+    /// stream `is_cut` stops at the first bit that it cannot be sure of.
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        mut model: impl PlaneModel,
+        places: &[Place],
+        is_cut: bool,
+    ) -> bool {
+        let (plane, words) = (self.plane(), &mut self.words.cells[..]);
+        for &place in places {
+            if is_cut && coder.exhausted() {
+                self.cut = place;
+                return false;
+            }
+            let place = place as usize;
+            let bit = coder.bit(words[place] >> plane & 1 == 1, model.predict(words, place));
+            model.update(bit);
+            words[place] |= u16::from(bit) << plane;
+        }
+        true
+    }
+
+    /// The best guess of the value at a place of this layer.
+    #[inline]
+    pub fn estimate(&self, place: usize) -> u16 {
+        self.codebook.estimate(self.words.cells[place], self.unknown - u32::from(place < self.cut as usize))
+    }
+
+    pub fn paint(&self, picture: &mut Grid) {
+        self.members.iter().for_each(|&place| picture.cells[place as usize] = self.estimate(place as usize));
+    }
+}

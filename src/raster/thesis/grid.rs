@@ -1,0 +1,54 @@
+//! A tile with a margin of zeros, so that a template can be laid on any pixel.
+
+use crate::raster::Plane;
+
+/// Adaptive contexts gain from large tiles; this keeps a scan of the ApoA1 set in one.
+pub const TILE_SIDE: usize = 2048;
+
+/// As far as any template reaches.
+const MARGIN: usize = 3;
+
+/// Where a pixel lies in [`Grid::cells`]. Places rise in raster order.
+pub type Place = u32;
+
+#[derive(Clone)]
+pub struct Grid {
+    width: usize,
+    height: usize,
+    pub cells: Vec<u16>,
+}
+
+impl Grid {
+    pub fn of(tile: &Plane) -> Self {
+        let mut grid = Self::zeros(tile.width, tile.height);
+        for (place, &sample) in grid.places().zip(&tile.samples) {
+            grid.cells[place as usize] = sample;
+        }
+        grid
+    }
+
+    pub fn zeros(width: usize, height: usize) -> Self {
+        Self { width, height, cells: vec![0; (width + MARGIN) * (height + 2 * MARGIN)] }
+    }
+
+    /// Another grid of this size, with `value` of each pixel's place.
+    pub fn map(&self, value: impl Fn(usize) -> u16) -> Self {
+        let mut grid = Self::zeros(self.width, self.height);
+        self.places().for_each(|place| grid.cells[place as usize] = value(place as usize));
+        grid
+    }
+
+    /// From one row to the next. The margin after a row is also the margin before the next.
+    pub fn stride(&self) -> usize {
+        self.width + MARGIN
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = Place> + use<> {
+        let (stride, width) = (self.stride() as Place, self.width as Place);
+        (MARGIN as Place..(MARGIN + self.height) as Place).flat_map(move |y| y * stride..y * stride + width)
+    }
+
+    pub fn to_plane(&self) -> Plane {
+        Plane::new(self.width, self.height, self.places().map(|place| self.cells[place as usize]).collect())
+    }
+}

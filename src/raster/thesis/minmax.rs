@@ -1,0 +1,18 @@
+//! The MINMAX rule, by which bitplane reduction and the binary tree both split a set of values
+//! (thesis, sections 3.4.2 and 3.6.1).
+
+/// The value that is nearest to both ends of a range (equation 3.21).
+pub fn representative(least: u16, greatest: u16) -> u16 {
+    least.midpoint(greatest)
+}
+
+/// The largest error when a range is replaced by its representative (equation 3.22).
+pub fn error(least: u16, greatest: u16) -> u16 {
+    greatest - representative(least, greatest)
+}
+
+/// Splits two or more rising values into those up to their representative, and those above it.
+pub fn split(values: &[u16]) -> (&[u16], &[u16]) {
+    let middle = representative(values[0], values[values.len() - 1]);
+    values.split_at(values.partition_point(|&value| value <= middle))
+}

@@ -1,0 +1,104 @@
+//! Codes which child of a node each of its pixels goes to (thesis, section 3.6.2).
+
+use std::hint::select_unpredictable;
+
+use super::node::Halves;
+use crate::Result;
+use crate::context::{BitCounts, FiniteContextModel, Lidstone, Template};
+use crate::entropy::{Coder, ONE};
+use crate::raster::thesis::cost::{CodeLength, Tally, choose_size};
+use crate::raster::thesis::grid::{Grid, Place};
+use crate::raster::thesis::settings::{COUNT_LIMIT, Settings};
+
+/// Figure 3.11.
+#[rustfmt::skip]
+const TEMPLATE: Template = Template(&[
+    (-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (1, -1), (1, 1), (-1, 1),
+    (-2, 0), (0, -2), (2, 0), (0, 2), (-2, -1), (-1, -2), (1, -2), (2, -1),
+]);
+
+/// A mask's mode is the size of its template, or this for a mask sent as it is.
+const RAW: usize = TEMPLATE.0.len() + 1;
+
+pub struct MaskCoder<'a> {
+    settings: Settings,
+    offsets: Vec<isize>,
+    /// Predicts a mask's mode from the logarithm of its length.
+    modes: FiniteContextModel,
+    /// What only an encoder has.
+    source: Option<(&'a [u16], CodeLength)>,
+}
+
+impl<'a> MaskCoder<'a> {
+    pub fn new(settings: Settings, samples: Option<&'a Grid>, stride: usize) -> Result<Self> {
+        Ok(Self {
+            settings,
+            offsets: TEMPLATE.offsets(stride).collect(),
+            modes: FiniteContextModel::new(RAW + 1, Place::BITS.into(), Lidstone::JEFFREYS, usize::MAX)?,
+            source: samples.map(|samples| (&samples.cells[..], CodeLength::new(settings.alpha()))),
+        })
+    }
+
+    /// Gives each place of the picture the value of its half, and says if the stream lasted.
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        picture: &mut [u16],
+        places: &[Place],
+        halves: Halves,
+    ) -> bool {
+        let mode = self.choose_mode(picture, places, halves);
+        let mode = self.modes.code(coder, places.len().ilog2().into(), mode);
+        let size = if mode == RAW { 0 } else { mode.min(self.settings.context_bits(places.len())) };
+        let (mut counts, estimator) = (vec![BitCounts::default(); 1 << size], self.settings.estimator());
+        self.sweep(picture, places, halves, size, |context, bit| match mode {
+            _ if coder.exhausted() => None,
+            RAW => Some(coder.bit(bit, ONE / 2)),
+            _ => Some(counts[context].code(coder, bit, estimator, COUNT_LIMIT)),
+        })
+    }
+
+    /// Hands each pixel's context and bit to `code`, and moves the pixel to the half that it returns.
+    #[inline]
+    fn sweep(
+        &self,
+        picture: &mut [u16],
+        places: &[Place],
+        halves: Halves,
+        size: usize,
+        mut code: impl FnMut(usize, bool) -> Option<bool>,
+    ) -> bool {
+        // A neighbour above this is nearer to the right half than to the left (equation 3.23).
+        let between = halves.left.midpoint(halves.right);
+        let offsets = &self.offsets[..size];
+        for place in places.iter().map(|&place| place as usize) {
+            let context = offsets.iter().rev().fold(0, |context, &offset| {
+                2 * context + usize::from(picture[place.wrapping_add_signed(offset)] > between)
+            });
+            let bit = self.source.as_ref().is_some_and(|(samples, _)| samples[place] > halves.parent);
+            let Some(bit) = code(context, bit) else { return false };
+            picture[place] = select_unpredictable(bit, halves.right, halves.left);
+        }
+        true
+    }
+
+    /// Tries the mask at every size at once, and puts the picture back. The mode's own cost counts too.
+    fn choose_mode(&self, picture: &mut [u16], places: &[Place], halves: Halves) -> usize {
+        let Some((_, length)) = &self.source else { return 0 };
+        let largest = TEMPLATE.0.len().min(self.settings.context_bits(places.len()));
+        let mut tallies = vec![Tally::default(); 1 << largest];
+        self.sweep(picture, places, halves, largest, |context, bit| {
+            tallies[context][usize::from(bit)] += 1;
+            Some(bit)
+        });
+        places.iter().for_each(|&place| picture[place as usize] = halves.parent);
+
+        let (magnitude, mut weights) = (places.len().ilog2(), [0; RAW + 1]);
+        self.modes.predict(magnitude.into(), &mut weights);
+        let with_mode = |(mode, bits): (usize, f64)| bits - f64::from(weights[mode]).log2();
+        let lengths: Vec<_> = length.by_size(&mut tallies).into_iter().enumerate().map(with_mode).collect();
+        // Longer masks bear larger contexts.
+        let size = choose_size(&lengths, self.settings.size_search, magnitude as usize / 2);
+        if lengths[size] < with_mode((RAW, places.len() as f64)) { size } else { RAW }
+    }
+}

@@ -1,0 +1,136 @@
+//! Binary tree decomposition (thesis, section 3.6). See `format-spec/btd.md`.
+//!
+//! The values of a plane start as one set. Each step splits the set with the largest L∞ error, and
+//! sends a mask that says which half each of its pixels belongs to.
+
+mod mask;
+mod node;
+
+use std::collections::BinaryHeap;
+
+use mask::MaskCoder;
+use node::Node;
+
+use super::grid::{Grid, Place, TILE_SIDE};
+use super::settings::Settings;
+use crate::container::MethodId;
+use crate::entropy::{Coder, Decoder, Encoder, Fields};
+use crate::options::SizeSearch;
+use crate::raster::{CodedTile, Mark, Method, Plane, TileCoder, UsedValues};
+use crate::{Options, Result};
+
+/// A step gets a mark once the stream has grown by one part in this many, as marks cost bytes.
+const MARK_SPACING: usize = 24;
+
+pub struct BinaryTree;
+
+impl Method for BinaryTree {
+    fn id(&self) -> MethodId {
+        MethodId { id: 23, version: 1 }
+    }
+
+    fn name(&self) -> &'static str {
+        "btd"
+    }
+
+    fn tile_side(&self) -> usize {
+        TILE_SIDE
+    }
+
+    fn prepare(&self, plane: &Plane, _guide: Option<&Plane>, options: &Options) -> Result<Vec<u8>> {
+        let mut parameters = Vec::new();
+        Settings::new(&options.thesis)?.write(&mut parameters);
+        UsedValues::of(&plane.histogram()).write(&mut parameters);
+        Ok(parameters)
+    }
+
+    fn open(&self, parameters: &[u8]) -> Result<Box<dyn TileCoder>> {
+        let mut fields = Fields::new(parameters);
+        Ok(Box::new(TreeCoder {
+            settings: Settings::read(&mut fields)?,
+            used: UsedValues::read(&mut fields)?,
+        }))
+    }
+}
+
+struct TreeCoder {
+    settings: Settings,
+    used: UsedValues,
+}
+
+impl TreeCoder {
+    /// Grows the tree in either direction, and returns the picture that it reaches. Only an encoder
+    /// has the `samples`. `reached` is told of the stream's length and error before each step.
+    fn run(
+        &self,
+        coder: &mut impl Coder,
+        shape: &Grid,
+        samples: Option<&Grid>,
+        mut reached: impl FnMut(Mark),
+    ) -> Result<Grid> {
+        let mut places: Vec<Place> = shape.places().collect();
+        let root = Node { values: self.used.values(), pixels: 0..places.len() };
+        let mut picture = shape.map(|_| root.representative());
+        let mut masks = MaskCoder::new(self.settings, samples, shape.stride())?;
+        let mut leaves = BinaryHeap::from([root]);
+        while let Some(node) = leaves.pop().filter(|node| node.error() > 0) {
+            reached(Mark { length: coder.position(), max_error: node.error() });
+            let (places, halves) = (&mut places[node.pixels.clone()], node.halves());
+            if !masks.code(coder, &mut picture.cells, places, halves) {
+                break;
+            }
+            let on_the_left = gather_left(places, |place| picture.cells[place as usize] == halves.left);
+            leaves.extend(node.split(on_the_left).into_iter().filter(|child| !child.pixels.is_empty()));
+        }
+        Ok(picture)
+    }
+}
+
+/// Moves the places on the left to the front, keeps each side in raster order, and counts them.
+fn gather_left(places: &mut [Place], is_left: impl Fn(Place) -> bool) -> usize {
+    let (mut right, mut on_the_left) = (vec![0; places.len()], 0);
+    for seen in 0..places.len() {
+        // Writing to both sides spares a branch that no processor could predict.
+        let place = places[seen];
+        (places[on_the_left], right[seen - on_the_left]) = (place, place);
+        on_the_left += usize::from(is_left(place));
+    }
+    let rest = &mut places[on_the_left..];
+    rest.copy_from_slice(&right[..rest.len()]);
+    on_the_left
+}
+
+impl TileCoder for TreeCoder {
+    fn encode(&self, tile: &Plane, _guide: Option<&Plane>) -> CodedTile {
+        let (samples, mut encoder) = (Grid::of(tile), Encoder::new());
+        let mut marks: Vec<Mark> = Vec::new();
+        let reached = |mark: Mark| {
+            let is_news = |last: &Mark| {
+                mark.max_error < last.max_error && mark.length > last.length + last.length / MARK_SPACING
+            };
+            if marks.last().is_none_or(is_news) {
+                marks.push(mark);
+            }
+        };
+        self.run(&mut encoder, &samples, Some(&samples), reached).expect("encoding cannot fail");
+        let bytes = encoder.finish();
+        marks.push(Mark { length: bytes.len(), max_error: 0 });
+        CodedTile { bytes, marks }
+    }
+
+    fn decode(&self, bytes: &[u8], width: usize, height: usize, _guide: Option<&Plane>) -> Result<Plane> {
+        Ok(self.run(&mut Decoder::new(bytes), &Grid::zeros(width, height), None, |_| {})?.to_plane())
+    }
+
+    fn describe(&self, _tiles: &[&[u8]]) -> Vec<(String, String)> {
+        let root = Node { values: self.used.values(), pixels: 0..0 };
+        let search = if self.settings.size_search == SizeSearch::Best { "best" } else { "greedy" };
+        let lines = [
+            ("values used", root.values.len().to_string()),
+            ("tree steps", (root.values.len() - 1).to_string()),
+            ("root", format!("value {}, error {}", root.representative(), root.error())),
+            ("context sizes", format!("chosen for each step by {search} search")),
+        ];
+        lines.map(|(label, text)| (label.into(), text)).into()
+    }
+}
