@@ -1,21 +1,97 @@
-//! A file format.
+//! Multiple Alignment Format (thesis, appendix C): cut into groups of blocks, each coded alone and
+//! indexed. See `format-spec/maf.md`.
+
+mod codec;
+mod cutter;
+mod index;
+mod method;
+mod parse;
+mod region;
+mod render;
+mod select;
+mod spacing;
+
+use codec::Codec;
+use cutter::BlockCutter;
+use method::Method;
+use parse::{lines, parse};
 
 use super::stream::{GroupCodec, Plan, Probe, StreamFormat};
 use crate::container::MethodId;
+use crate::entropy::{Fields, PutFields};
+use crate::sequence::maf::Kind;
 use crate::{Limits, Options, Result};
+
+const MAGIC: &[u8] = b"##maf";
+/// A longer `##maf` line is not repeated at the top of regions.
+const LONGEST_HEADER: usize = 1 << 12;
 
 pub(crate) struct Maf;
 
 impl StreamFormat for Maf {
     fn methods(&self) -> (&'static str, &'static [&'static str]) {
-        ("Maf", &[])
+        ("MAF", &["maf", "mafco", "saco"])
     }
 
-    fn plan(&self, _: &Probe, _: &Options) -> Result<Option<Plan>> {
-        Ok(None)
+    fn plan(&self, probe: &Probe, options: &Options) -> Result<Option<Plan>> {
+        let Some(header) = recognise(probe.head) else { return Ok(None) };
+        let method = Method::choose(options)?;
+        let mut parameters = Vec::new();
+        method.write(&mut parameters);
+        parameters.put_string(header);
+        let cutter = Box::new(BlockCutter::new(options.maf.group_size)?);
+        Ok(Some(Plan { method: method.id(), parameters, cutter }))
     }
 
-    fn open(&self, _: MethodId, _: &[u8], _: &Limits) -> Result<Option<Box<dyn GroupCodec>>> {
-        Ok(None)
+    fn open(&self, id: MethodId, parameters: &[u8], _: &Limits) -> Result<Option<Box<dyn GroupCodec>>> {
+        let mut fields = Fields::new(parameters);
+        let Some(method) = Method::read(id, &mut fields)? else { return Ok(None) };
+        Ok(Some(Box::new(Codec { method, header: fields.string()?.to_vec() })))
+    }
+}
+
+/// If the input is MAF, its `##maf` line, which is empty if it has none.
+///
+/// Comments, blank lines and lines for a genome browser may come first. Then there must be that line,
+/// or else an `a` line with a row below it.
+fn recognise(head: &[u8]) -> Option<&[u8]> {
+    let mut opened = false;
+    for line in lines(head).map(without_mark) {
+        if line.starts_with(MAGIC) {
+            return Some(if line.len() <= LONGEST_HEADER { line } else { &[] });
+        }
+        match parse(line).0.kind {
+            Kind::Align => opened = true,
+            Kind::Sequence if opened => return Some(&[]),
+            Kind::Blank => {}
+            _ if is_remark(line) => {}
+            _ => return None,
+        }
+    }
+    None
+}
+
+/// A line without the byte-order mark that an editor may have put before it.
+fn without_mark(line: &[u8]) -> &[u8] {
+    line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line)
+}
+
+/// Whether a line is a comment, or is meant for a genome browser.
+fn is_remark(line: &[u8]) -> bool {
+    [&b"#"[..], b"track", b"browser"].iter().any(|start| without_mark(line).starts_with(start))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn maf_is_known_by_its_header_or_its_first_block() {
+        assert_eq!(recognise(b"track x\n##maf version=1\r\na\n"), Some(&b"##maf version=1\r\n"[..]));
+        assert_eq!(recognise("\u{feff}##maf".as_bytes()), Some(&b"##maf"[..]));
+        assert_eq!(recognise(b"# LAST\n\na score=3\ns x 0 1 + 9 A\n"), Some(&b""[..]));
+        for other in [&b""[..], b"a\nb\n", b">x\nACGT\n", b"#version 2.4\nHugo_Symbol\tEntrez_Gene_Id\n"] {
+            assert_eq!(recognise(other), None);
+        }
     }
 }

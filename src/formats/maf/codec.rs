@@ -1,0 +1,117 @@
+//! Codes one group: its blocks through the models, and lines that do not parse as they are.
+
+use super::cutter::LONGEST_GROUP;
+use super::method::Method;
+use super::parse::{Block, Spacing, blocks, lines};
+use super::select::BlockSelector;
+use super::spacing::SpacingModel;
+use crate::entropy::{Coder, Decoder, Encoder, Fields, PutFields, general};
+use crate::error::intact;
+use crate::formats::stream::{CodedGroup, Group, GroupCodec, Selector};
+use crate::sequence::maf::{AlignmentModel, BlockModel, Budget, KinModel, Kind, Mafco, Saco, Streams};
+use crate::{Error, Level, Result};
+
+pub(super) struct Codec {
+    pub method: Method,
+    /// The file's `##maf` line, with which each region starts.
+    pub header: Vec<u8>,
+}
+
+/// A group on its way in or out.
+struct Job<'a> {
+    length: usize,
+    /// The group's bytes, when encoding.
+    input: &'a [u8],
+    /// The lines that did not parse, when decoding.
+    unparsed: &'a [u8],
+    /// The encoder writes the lines that do not parse here, and the decoder the whole group.
+    output: Vec<u8>,
+}
+
+impl Codec {
+    /// Runs a job, and returns how many aligned letters it held.
+    fn run(&self, coder: &mut impl Coder, job: &mut Job) -> Result<u64> {
+        match &self.method {
+            Method::Kin(effort) => job.run(coder, KinModel::new(*effort)),
+            Method::Mafco { template, size } => {
+                job.run(coder, Streams::new(Mafco::new(*template, *size, job.length)?)?)
+            }
+            Method::Saco { models, gamma } => {
+                job.run(coder, Streams::new(Saco::new(models, *gamma, job.length)?)?)
+            }
+        }
+    }
+}
+
+impl Job<'_> {
+    fn run<C: Coder>(&mut self, coder: &mut C, alignment: impl AlignmentModel) -> Result<u64> {
+        let (mut model, mut spacing) = (BlockModel::new(alignment)?, SpacingModel::new()?);
+        let (mut blocks, mut unparsed) = (blocks(self.input), lines(self.unparsed));
+        let (budget, output) = (&mut Budget(self.length + 1), &mut self.output);
+        while let Some(mut block) =
+            if C::DECODES { (output.len() < self.length).then(Block::default) } else { blocks.next() }
+        {
+            model.code(coder, &mut block.lines, budget)?;
+            spacing.code_widths(coder, &block)?;
+            block.spacings.resize(block.lines.len(), Spacing::default());
+            for (line, given) in block.lines.iter().zip(&block.spacings) {
+                if line.kind != Kind::Other {
+                    spacing.code(coder, line, given, budget, output)?;
+                    output.extend(C::DECODES.then_some(b'\n'));
+                } else if C::DECODES {
+                    output.extend_from_slice(
+                        unparsed.next().ok_or_else(|| Error::damaged("a line is missing"))?,
+                    );
+                } else {
+                    output.extend_from_slice(&line.text);
+                    output.push(b'\n');
+                }
+                // The last line is given a line feed whether or not it had one.
+                intact(output.len() <= self.length + 1, "a group of blocks runs past its length")?;
+            }
+        }
+        Ok(model.symbols)
+    }
+}
+
+impl GroupCodec for Codec {
+    fn name(&self) -> String {
+        self.method.name().into()
+    }
+
+    fn unit(&self) -> &'static str {
+        "symbol"
+    }
+
+    fn describe(&self) -> Vec<(String, String)> {
+        self.method.describe()
+    }
+
+    fn longest_group(&self) -> usize {
+        LONGEST_GROUP
+    }
+
+    fn encode(&self, group: &Group) -> Result<CodedGroup> {
+        let mut job =
+            Job { length: group.bytes.len(), input: &group.bytes, unparsed: &[], output: Vec::new() };
+        let mut encoder = Encoder::new();
+        let symbols = self.run(&mut encoder, &mut job)?;
+        let mut payload = Vec::new();
+        payload.put_string(&general::pack(&job.output, Level::Default));
+        payload.extend(encoder.finish_short());
+        Ok(CodedGroup { key: group.carried.clone(), payload, symbols })
+    }
+
+    fn decode(&self, _key: &[u8], payload: &[u8], length: usize) -> Result<Vec<u8>> {
+        let mut fields = Fields::new(payload);
+        let unparsed = general::unpack(fields.string()?, length as u64 + 1)?;
+        let mut job = Job { length, input: &[], unparsed: &unparsed, output: Vec::with_capacity(length + 1) };
+        self.run(&mut Decoder::new(fields.rest()), &mut job)?;
+        job.output.truncate(length);
+        Ok(job.output)
+    }
+
+    fn select(&self, region: &str) -> Result<Box<dyn Selector>> {
+        Ok(Box::new(BlockSelector::new(region.parse()?, &self.header)))
+    }
+}

@@ -1,0 +1,105 @@
+//! Cuts a MAF file into groups of blocks (thesis, section 4.4.5), and indexes each.
+
+use std::io::{BufRead, Read};
+
+use super::index::{Edge, Index, Sources};
+use super::is_remark;
+use super::parse::{blocks, lines, opens_block};
+use crate::formats::stream::{Cutter, Group};
+use crate::sequence::maf::Kind;
+use crate::{Error, Result};
+
+/// A group that reaches this size or this many lines ends at the next line, even inside a block.
+const FULL_GROUP: usize = 32 << 20;
+const MOST_LINES: usize = 1 << 20;
+/// A group ends inside a line that reaches this length.
+const LONGEST_LINE: usize = 16 << 20;
+pub(super) const LONGEST_GROUP: usize = FULL_GROUP + LONGEST_LINE;
+
+pub(super) struct BlockCutter {
+    group_size: usize,
+    /// The `a` line that ended the last group, and starts the next.
+    held: Vec<u8>,
+    edge: Edge,
+    blocks: u64,
+    lines: u64,
+    /// How many lines did not parse, and the number of the first.
+    odd_lines: Option<(u64, u64)>,
+}
+
+impl BlockCutter {
+    pub fn new(group_size: usize) -> Result<Self> {
+        if !(1..=FULL_GROUP).contains(&group_size) {
+            return Err(Error::Parameter(format!(
+                "a MAF group has 1 to {FULL_GROUP} bytes, not {group_size}"
+            )));
+        }
+        Ok(Self { group_size, held: Vec::new(), edge: Edge::Between, blocks: 0, lines: 0, odd_lines: None })
+    }
+
+    /// Reads up to the end of a group, and says where that lies.
+    fn fill(&mut self, input: &mut dyn BufRead, bytes: &mut Vec<u8>) -> Result<Edge> {
+        for _ in 0..MOST_LINES {
+            let start = bytes.len();
+            let length = input.take(LONGEST_LINE as u64).read_until(b'\n', bytes)?;
+            if length == 0 {
+                return Ok(Edge::Between);
+            } else if length == LONGEST_LINE && !bytes.ends_with(b"\n") {
+                return Ok(Edge::InLine);
+            } else if start >= self.group_size && opens_block(&bytes[start..]) {
+                self.held = bytes.split_off(start);
+                return Ok(Edge::Between);
+            } else if bytes.len() >= FULL_GROUP {
+                break;
+            }
+        }
+        Ok(Edge::InBlock)
+    }
+
+    /// Counts the blocks and lines of a group, and lists the sources of its rows.
+    fn survey(&mut self, mut bytes: &[u8]) -> Sources {
+        if self.edge == Edge::InLine {
+            bytes = &bytes[lines(bytes).next().map_or(0, <[u8]>::len)..];
+        }
+        let mut sources = Sources::builder();
+        for block in blocks(bytes) {
+            let heading = &block.lines[0];
+            let marked = heading.kind == Kind::Other && opens_block(&heading.text);
+            self.blocks += u64::from(heading.kind == Kind::Align || marked);
+            for line in &block.lines {
+                self.lines += 1;
+                if line.kind == Kind::Other && !is_remark(&line.text) {
+                    self.odd_lines.get_or_insert((0, self.lines)).0 += 1;
+                }
+            }
+            sources.add(block.lines);
+        }
+        sources.finish()
+    }
+}
+
+impl Cutter for BlockCutter {
+    fn next_group(&mut self, input: &mut dyn BufRead) -> Result<Option<Group>> {
+        let mut bytes = std::mem::take(&mut self.held);
+        let end = self.fill(input, &mut bytes)?;
+        if bytes.is_empty() {
+            return Ok(None);
+        }
+        let (start, before) = (self.edge, self.blocks);
+        let sources = self.survey(&bytes);
+        self.edge = end;
+        let index = Index { start, end, blocks: before..self.blocks, sources };
+        Ok(Some(Group { bytes, carried: index.to_bytes() }))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let note = |(count, first)| match count {
+            1 => format!("line {first} is not an a, s, q, i or e line that parses, and is kept as it is"),
+            _ => format!(
+                "{count} lines, the first being line {first}, are not a, s, q, i or e lines that parse, \
+                 and are kept as they are"
+            ),
+        };
+        self.odd_lines.map(note).into_iter().collect()
+    }
+}

@@ -1,0 +1,161 @@
+//! Codes a block in three passes: which lines it has, their letters, and their numbers.
+
+use super::fields::FieldModel;
+use super::grid::Grid;
+use super::roster::{Origin, Roster};
+use super::score::sum_of_pairs;
+use super::{Budget, Kind, Line, MEMORY, QUALITIES, Speller};
+use crate::Result;
+use crate::context::{BitProbability, IntegerModel};
+use crate::entropy::Coder;
+use crate::error::intact;
+
+/// A longer block is coded as several.
+pub(crate) const MOST_LINES: usize = 1 << 14;
+
+/// What is known of a row before its letters.
+#[derive(Clone, Copy)]
+pub(crate) struct Row {
+    pub(super) species: usize,
+    /// How many rows of the block come after it.
+    pub(super) following: usize,
+}
+
+/// A model of aligned letters and their qualities. It overwrites what it is given with what was coded.
+pub(crate) trait AlignmentModel {
+    /// Codes the row that comes below those of `above`.
+    fn letters(&mut self, coder: &mut impl Coder, above: &Grid, row: Row, letters: &mut [u8]);
+
+    /// Codes indices into [`QUALITIES`].
+    fn qualities(&mut self, coder: &mut impl Coder, species: usize, qualities: &mut [u8]);
+}
+
+pub(crate) struct BlockModel<A> {
+    alignment: A,
+    roster: Roster,
+    fields: FieldModel,
+    grid: Grid,
+    width: IntegerModel,
+    ragged: BitProbability,
+    own_gaps: BitProbability,
+    scored: BitProbability,
+    foreign_score: BitProbability,
+    /// Offsets from the sum of pairs, and scores that have nothing to do with it.
+    scores: [IntegerModel; 2],
+    remarks: Speller,
+    remark: Vec<u8>,
+    /// How many aligned letters have been coded.
+    pub symbols: u64,
+}
+
+impl<A: AlignmentModel> BlockModel<A> {
+    pub fn new(alignment: A) -> Result<Self> {
+        Ok(Self {
+            alignment,
+            roster: Roster::new()?,
+            fields: FieldModel::new()?,
+            grid: Grid::default(),
+            width: IntegerModel::default(),
+            ragged: BitProbability::default(),
+            own_gaps: BitProbability::default(),
+            scored: BitProbability::default(),
+            foreign_score: BitProbability::default(),
+            scores: Default::default(),
+            remarks: Speller::new(),
+            remark: Vec::new(),
+            symbols: 0,
+        })
+    }
+
+    /// Encodes the lines of a block, or decodes them into an empty list.
+    pub fn code(&mut self, coder: &mut impl Coder, lines: &mut Vec<Line>, budget: &mut Budget) -> Result<()> {
+        let origins = self.roster.code(coder, lines, budget)?;
+        self.code_texts(coder, lines, &origins, budget)?;
+        self.fields.code(coder, lines, &origins);
+        self.roster.close(lines, &origins);
+        match lines.first_mut() {
+            Some(line) if line.kind == Kind::Align => self.code_heading(coder, line, budget),
+            _ => Ok(()),
+        }
+    }
+
+    fn code_texts(
+        &mut self,
+        coder: &mut impl Coder,
+        lines: &mut [Line],
+        origins: &[Origin],
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let mut following = lines.iter().filter(|line| line.kind == Kind::Sequence).count();
+        let mut latest: &[u8] = &[];
+        self.grid.clear(0);
+        for (line, &Origin { species, .. }) in lines.iter_mut().zip(origins) {
+            if line.kind == Kind::Sequence {
+                following -= 1;
+                self.code_row(coder, Row { species, following }, line.text.to_mut(), budget)?;
+                latest = &line.text;
+            } else if line.kind == Kind::Quality {
+                budget.spend(latest.len() as u64)?;
+                self.code_qualities(coder, species, latest, line.text.to_mut());
+            }
+        }
+        Ok(())
+    }
+
+    fn code_row(
+        &mut self,
+        coder: &mut impl Coder,
+        row: Row,
+        letters: &mut Vec<u8>,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let mut width = self.grid.width() as u64;
+        let fresh = width == 0 || self.ragged.code(coder, letters.len() as u64 != width, MEMORY);
+        if fresh {
+            width = self.width.code(coder, letters.len() as u64);
+            intact(width > 0, "a row has no letters")?;
+        }
+        letters.resize(budget.spend(width)?, 0);
+        if fresh {
+            self.grid.clear(letters.len());
+        }
+        self.alignment.letters(coder, &self.grid, row, letters);
+        self.grid.push(letters);
+        self.symbols += width;
+        Ok(())
+    }
+
+    /// The gaps of a `q` line are those of its row, and need no coding (section 4.4.2).
+    fn code_qualities(&mut self, coder: &mut impl Coder, species: usize, row: &[u8], text: &mut Vec<u8>) {
+        text.resize(row.len(), b'-');
+        let differ = row.iter().zip(&*text).any(|(&letter, &quality)| letter == b'-' && quality != b'-');
+        let own_gaps = self.own_gaps.code(coder, differ, MEMORY);
+        let columns = || (0..row.len()).filter(|&column| own_gaps || row[column] != b'-');
+        let index_of = |letter: u8| match letter {
+            b'0'..=b'9' => letter - b'0',
+            _ => QUALITIES.iter().rposition(|&quality| quality == letter).unwrap_or(0) as u8,
+        };
+        let mut qualities: Vec<_> = columns().map(|column| index_of(text[column])).collect();
+        self.alignment.qualities(coder, species, &mut qualities);
+        for (column, quality) in columns().zip(qualities) {
+            text[column] = QUALITIES[usize::from(quality).min(QUALITIES.len() - 1)];
+        }
+    }
+
+    /// Codes an `a` line, once its rows are known.
+    fn code_heading<C: Coder>(&mut self, coder: &mut C, line: &mut Line, budget: &mut Budget) -> Result<()> {
+        if self.scored.code(coder, line.score.is_some(), MEMORY) {
+            let (score, expected) = (line.score.unwrap_or(0), sum_of_pairs(&self.grid));
+            let far = score.abs_diff(expected) > score.unsigned_abs() / 2;
+            let foreign = self.foreign_score.code(coder, far, MEMORY);
+            let base = if foreign { 0 } else { expected };
+            let offset = self.scores[usize::from(foreign)].code_signed(coder, score.wrapping_sub(base));
+            line.score = Some(base.wrapping_add(offset));
+        }
+        self.remarks.renew(coder, &line.text, &mut self.remark, budget)?;
+        if C::DECODES {
+            line.text = self.remark.clone().into();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,117 @@
+//! The numbers, strands and statuses of `s`, `i` and `e` lines, each predicted from where its source
+//! was left (thesis, sections 4.4.1, 4.4.3 and 4.4.4).
+
+use super::number::NumberModel;
+use super::roster::Origin;
+use super::{Kind, Line, STATUSES, STRANDS, Side, choices, context, flag};
+use crate::Result;
+use crate::context::FiniteContextModel;
+use crate::entropy::Coder;
+
+/// How a source was left: a status, or one of these.
+const UNSEEN: usize = STATUSES.len();
+const BARE_ROW: usize = UNSEEN + 1;
+const STATES: usize = BARE_ROW + 1;
+
+/// Where a source was left.
+#[derive(Clone, Copy)]
+struct Trail {
+    state: usize,
+    strand: usize,
+    source_size: u64,
+    /// The end of its latest row.
+    end: u64,
+    /// How many bases were said to lie between that row and the next.
+    skipped: u64,
+}
+
+impl Trail {
+    const FRESH: Self = Self { state: UNSEEN, strand: 0, source_size: 0, end: 0, skipped: 0 };
+}
+
+pub(super) struct FieldModel {
+    trails: Vec<Trail>,
+    strand: FiniteContextModel,
+    source_size: NumberModel,
+    start: NumberModel,
+    size: NumberModel,
+    empty_status: FiniteContextModel,
+    left_status: FiniteContextModel,
+    left_count: NumberModel,
+    right_status: FiniteContextModel,
+    right_count: NumberModel,
+}
+
+impl FieldModel {
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            trails: Vec::new(),
+            strand: choices(STRANDS.len(), STATES * STRANDS.len())?,
+            source_size: NumberModel::new(2),
+            start: NumberModel::new(STATES * 4),
+            size: NumberModel::new(STATES * 2),
+            empty_status: choices(STATUSES.len(), STATES * 2)?,
+            left_status: choices(STATUSES.len(), STATES * 4)?,
+            left_count: NumberModel::new(STATES),
+            right_status: choices(STATUSES.len(), STATES * STATES * STATES)?,
+            right_count: NumberModel::new(STATES),
+        })
+    }
+
+    pub fn code(&mut self, coder: &mut impl Coder, lines: &mut [Line], origins: &[Origin]) {
+        // How the latest row's source stood before it, and where that row starts.
+        let (mut before, mut start) = (Trail::FRESH, 0);
+        // The right statuses of the last two `i` lines, and the last right count that was not zero.
+        let (mut statuses, mut count) = ([UNSEEN; 2], 0);
+        for (line, &Origin { source, .. }) in lines.iter_mut().zip(origins) {
+            if line.kind.is_placed() {
+                self.trails.resize(self.trails.len().max(source + 1), Trail::FRESH);
+                before = self.trails[source];
+                self.trails[source] = self.code_place(coder, line, before);
+                start = line.start;
+            } else if line.kind == Kind::Info {
+                line.left = self.code_left(coder, line.left, before, start);
+                let context = context([statuses[0], statuses[1], line.left.status].map(|at| (at, STATES)));
+                let status = self.right_status.code(coder, context as u64, line.right.status);
+                let skipped = self.right_count.code(coder, status, line.right.count, [0, count]);
+                line.right = Side { status, count: skipped };
+                self.trails[source] = Trail { state: status, skipped, ..self.trails[source] };
+                statuses = [status, statuses[0]];
+                count = if skipped == 0 { count } else { skipped };
+            }
+        }
+    }
+
+    fn code_place(&mut self, coder: &mut impl Coder, line: &mut Line, trail: Trail) -> Trail {
+        let (state, empty) = ((trail.state, STATES), line.kind == Kind::Empty);
+        let strands = context([state, (trail.strand, STRANDS.len())]);
+        line.strand = self.strand.code(coder, strands as u64, line.strand);
+        let unseen = usize::from(trail.state == UNSEEN);
+        line.source_size = self.source_size.code(coder, unseen, line.source_size, [trail.source_size; 2]);
+
+        let resumed = trail.end.wrapping_add(trail.skipped);
+        let guesses = if empty { [trail.end, resumed] } else { [resumed, trail.end] };
+        let starts = context([state, flag(empty), flag(line.strand != trail.strand)]);
+        line.start = self.start.code(coder, starts, line.start, guesses);
+
+        let letters = line.text.iter().filter(|&&letter| letter != b'-' && letter != b'.').count() as u64;
+        let guesses = if empty { [trail.skipped, 0] } else { [letters; 2] };
+        line.size = self.size.code(coder, context([state, flag(empty)]), line.size, guesses);
+
+        let trail = Trail { strand: line.strand, source_size: line.source_size, ..trail };
+        if !empty {
+            return Trail { state: BARE_ROW, end: line.start.wrapping_add(line.size), skipped: 0, ..trail };
+        }
+        let statuses = context([state, flag(line.size == 0)]);
+        line.right.status = self.empty_status.code(coder, statuses as u64, line.right.status);
+        Trail { state: line.right.status, end: line.start, skipped: line.size, ..trail }
+    }
+
+    /// The left side of a row is most often the right side of the source's row before.
+    fn code_left(&mut self, coder: &mut impl Coder, given: Side, before: Trail, start: u64) -> Side {
+        let passed = start.saturating_sub(before.end);
+        let statuses = context([(before.state, STATES), flag(passed == 0), flag(passed == before.skipped)]);
+        let status = self.left_status.code(coder, statuses as u64, given.status);
+        Side { status, count: self.left_count.code(coder, status, given.count, [before.skipped, 0]) }
+    }
+}

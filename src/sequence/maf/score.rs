@@ -1,0 +1,82 @@
+//! The score that multiz gives a block, worked out from its rows so that it need not be stored.
+//!
+//! It is the sum over all pairs of rows of the HOXD70 substitution scores, less 30 for each base
+//! against a gap and 400 for each gap that opens.
+
+use super::grid::{GAP, Grid};
+
+/// By symbol: A, C, G, T, gap, other.
+const PAIRS: [[i64; 6]; 6] = [
+    [91, -114, -31, -123, -30, -100],
+    [-114, 100, -125, -31, -30, -100],
+    [-31, -125, 100, -114, -30, -100],
+    [-123, -31, -114, 91, -30, -100],
+    [-30, -30, -30, -30, 0, -30],
+    [-100, -100, -100, -100, -30, -100],
+];
+const OPENING: i64 = 400;
+/// Columns that are counted at a time.
+const BAND: usize = 128;
+
+pub(super) fn sum_of_pairs(grid: &Grid) -> i64 {
+    let (height, mut score, mut gaps_before) = (grid.height() as i64, 0, 0);
+    for first in (0..grid.width()).step_by(BAND) {
+        let columns = first..grid.width().min(first + BAND);
+        // Each symbol's count in each column, and then the count of gaps that follow a gap.
+        let mut counts = [[0_u16; PAIRS.len() + 1]; BAND];
+        for row in (0..grid.height()).map(|row| grid.row(row)) {
+            let mut after_gap = first > 0 && row[first - 1] == GAP;
+            for (counts, &symbol) in counts.iter_mut().zip(&row[columns.clone()]) {
+                counts[usize::from(symbol)] += 1;
+                counts[PAIRS.len()] += u16::from(after_gap & (symbol == GAP));
+                after_gap = symbol == GAP;
+            }
+        }
+        for (column, counts) in columns.zip(counts) {
+            let [counts @ .., extended] = counts.map(i64::from);
+            let gaps = counts[usize::from(GAP)];
+            score += substitutions(counts);
+            if column > 0 {
+                let unbroken = height - gaps - gaps_before + extended;
+                score -= OPENING * (gaps * (height - gaps) - extended * unbroken);
+            }
+            gaps_before = gaps;
+        }
+    }
+    score
+}
+
+fn substitutions(counts: [i64; 6]) -> i64 {
+    let mut score = 0;
+    for (symbol, &count) in counts.iter().enumerate() {
+        score += PAIRS[symbol][symbol] * (count * (count - 1) / 2);
+        score += (0..symbol).map(|other| PAIRS[symbol][other] * count * counts[other]).sum::<i64>();
+    }
+    score
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn column_counts_give_the_sum_over_pairs() {
+        let (mut random, mut grid) = (fastrand::Rng::with_seed(1), Grid::default());
+        grid.clear(300);
+        for _ in 0..7 {
+            grid.push(&[(); 300].map(|()| b"ACgtN---"[random.usize(..8)]));
+        }
+        let mut expected = 0;
+        for (one, other) in (0..7).flat_map(|one| (0..one).map(move |other| (one, other))) {
+            let pair = |column: usize| [one, other].map(|row| grid.row(row)[column]);
+            let gaps = |column| pair(column).map(|symbol| symbol == GAP);
+            for column in 0..300 {
+                expected += PAIRS[usize::from(pair(column)[0])][usize::from(pair(column)[1])];
+                let opens =
+                    column > 0 && gaps(column)[0] != gaps(column)[1] && gaps(column) != gaps(column - 1);
+                expected -= OPENING * i64::from(opens);
+            }
+        }
+        assert_eq!(sum_of_pairs(&grid), expected);
+    }
+}
