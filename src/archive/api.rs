@@ -6,9 +6,11 @@ use std::path::Path;
 pub use super::info::{Info, Kind, PageInfo, PlaneInfo};
 pub use super::open::Archive;
 pub use super::pack::{Report, method_names};
+pub use super::picture::{ImageFile, read_image, write_image};
 use super::{pack, sequence};
 use crate::container::{Variant, read_header, write_header};
 pub use crate::files::{Input, Output};
+pub use crate::formats::image::ImageFormat;
 use crate::options::Progress;
 use crate::{Limits, Options, Result};
 

@@ -4,6 +4,7 @@ pub(crate) mod api;
 mod info;
 mod open;
 mod pack;
+mod picture;
 pub(crate) mod scan;
 pub(crate) mod sequence;
 mod window;

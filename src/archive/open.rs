@@ -17,7 +17,7 @@ use crate::{Error, Limits, Result};
 pub struct Archive<'a> {
     window: Window<'a>,
     variant: Variant,
-    limits: Limits,
+    pub(super) limits: Limits,
     progress: Progress,
 }
 
@@ -122,11 +122,6 @@ impl<'a> Archive<'a> {
         Ok(output.flush()?)
     }
 
-    /// Decodes a page or a region of an image, at a rate or an error. The archive's own limits apply.
-    pub fn picture(&self, view: &View) -> Result<Picture> {
-        self.scan()?.picture(view)
-    }
-
     /// Writes a shorter image archive without recoding, and returns its last truncation point.
     pub fn truncate(&self, cut: Cut, mut output: impl Write) -> Result<TruncationPoint> {
         let point = self.scan()?.truncate(cut, &mut output)?;
@@ -138,7 +133,11 @@ impl<'a> Archive<'a> {
         self.window.reader(HEADER_LENGTH)
     }
 
-    fn scan(&self) -> Result<Scan<BufReader<Window<'a>>>> {
+    pub(super) fn own_pages(&self, pages: &[crate::formats::image::Page]) -> std::ops::Range<usize> {
+        0..pages.len()
+    }
+
+    pub(super) fn scan(&self) -> Result<Scan<BufReader<Window<'a>>>> {
         Scan::open(self.window.reader(0), &self.limits)
     }
 }

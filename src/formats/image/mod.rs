@@ -1,11 +1,35 @@
 //! Image files, split into planes of samples and an envelope of everything else.
+//!
+//! A format's module only surveys a file: it says where the samples lie and how they are stored.
+//! Splitting and joining are the same for all. See `format-spec/envelopes.md`.
 
-use std::io::Write;
+mod dat;
+mod envelope;
+mod join;
+mod layout;
+mod packing;
+mod pgm;
+mod png;
+mod raw;
+mod read;
+mod rows;
+mod split;
+mod survey;
+mod tiff;
+mod write;
 
+pub(crate) use join::join;
+pub(crate) use read::{read, tags_in_envelope};
+pub(crate) use split::split;
+pub(crate) use survey::recognises;
+pub(crate) use tiff::{Tags, TiffPage, write_tiff};
+pub use write::ImageFormat;
+pub(crate) use write::write;
+
+use crate::Error;
 use crate::raster::Plane;
-use crate::{Error, Limits, Result};
 
-/// An image file taken apart.
+/// An image file taken apart. Those of several files, laid end to end, join to the files end to end.
 pub(crate) struct Split {
     /// The channels of each page in turn.
     pub planes: Vec<Plane>,
@@ -26,34 +50,38 @@ pub(crate) struct Page {
     pub min_is_white: bool,
 }
 
-/// Writes the file that was split, from first byte to last.
-pub(crate) fn join(
-    _envelope: &[u8],
-    _planes: &[Plane],
-    _limits: &Limits,
-    _output: &mut dyn Write,
-) -> Result<()> {
-    Err(Error::damaged("unknown envelope"))
+impl Page {
+    fn unsigned(width: usize, height: usize, channels: usize, bits: u8) -> Self {
+        Self { width, height, channels, bits, signed: false, min_is_white: false }
+    }
+
+    fn samples(&self) -> u64 {
+        (self.width as u64).saturating_mul(self.height as u64).saturating_mul(self.channels as u64)
+    }
+
+    /// What a plane holds for a true value of zero.
+    fn zero(&self) -> u16 {
+        u16::from(self.signed) << (self.bits - 1)
+    }
 }
 
-/// Why a file was not split.
+/// Why a file, or a page of it, was not split.
+#[derive(Debug)]
 pub(crate) enum Unmodelled {
     /// It can be stored as it is.
     Because(String),
-    /// It is over a limit, or the options do not fit it.
+    /// It is over a limit.
     Refused(Error),
 }
 
-/// Whether a file that starts with these bytes is to be split.
-pub(crate) fn recognises(_head: &[u8], _raw: Option<crate::options::Raw>) -> bool {
-    false
+impl From<Error> for Unmodelled {
+    fn from(error: Error) -> Self {
+        Self::Refused(error)
+    }
 }
 
-/// Takes a file apart, with notes on what could not be modelled.
-pub(crate) fn split(
-    _: &[u8],
-    _: Option<crate::options::Raw>,
-    _: &Limits,
-) -> Result<(Split, Vec<String>), Unmodelled> {
-    Err(Unmodelled::Because("it is no image".into()))
+impl From<&str> for Unmodelled {
+    fn from(cause: &str) -> Self {
+        Self::Because(cause.into())
+    }
 }

@@ -1,0 +1,51 @@
+//! Affymetrix `.DAT` scans: the GCOS form, and the later Command Console ("Calvin") form.
+
+use byteorder::{BE, ByteOrder, LE};
+
+use super::Page;
+use super::layout::Layout;
+use super::survey::{Source, Survey};
+
+const GCOS_MAGIC: u8 = 0xfc;
+const GCOS_HEADER: usize = 512;
+const CALVIN_MAGIC: &[u8] = &[59, 1];
+/// Names the content, after the file header's 10 bytes and a length.
+const CALVIN_SCAN: &[u8] = b"affymetrix-calvin-scan-acquisition";
+
+pub fn recognises(head: &[u8]) -> bool {
+    gcos(head).is_some() || is_calvin(head)
+}
+
+pub fn survey(file: &[u8]) -> Survey {
+    Survey::of_page(match gcos(file).or_else(|| calvin(file)) {
+        Some((layout, start)) => Source::plain(layout, start, file),
+        None => Err("its Affymetrix header gives no image".into()),
+    })
+}
+
+/// The magic is one byte, so the pixel count must agree with the sides too.
+fn gcos(file: &[u8]) -> Option<(Layout, usize)> {
+    let [GCOS_MAGIC, sizes @ ..] = file.get(..GCOS_HEADER)? else { return None };
+    let page = Page::unsigned(LE::read_u16(sizes).into(), LE::read_u16(&sizes[2..]).into(), 1, 16);
+    let agrees = page.samples() > 0 && page.samples() == LE::read_u32(&sizes[4..]).into();
+    agrees.then(|| (Layout::plain(page, false), GCOS_HEADER))
+}
+
+fn is_calvin(file: &[u8]) -> bool {
+    file.starts_with(CALVIN_MAGIC) && file.get(14..).is_some_and(|kind| kind.starts_with(CALVIN_SCAN))
+}
+
+/// The sides are parameters of the header, and the pixels are the first data set of the first group.
+fn calvin(file: &[u8]) -> Option<(Layout, usize)> {
+    let word = |at: usize| Some(BE::read_u32(file.get(at..)?.get(..4)?) as usize);
+    let group = word(6)?;
+    let parameter = |name: &str| {
+        let name: Vec<u8> = name.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        // The value follows the name and its own length.
+        word(memchr::memmem::find(file.get(..group)?, &name)? + name.len() + 4)
+    };
+    let page =
+        Page::unsigned(parameter("affymetrix-pixel-cols")?, parameter("affymetrix-pixel-rows")?, 1, 16);
+    let data_set = word(group.checked_add(4)?)?;
+    Some((Layout::plain(page, true), word(data_set)?))
+}

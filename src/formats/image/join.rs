@@ -1,0 +1,136 @@
+//! Puts an image file together again from its envelope and planes.
+
+use std::io::Write;
+
+use rayon::prelude::*;
+
+use super::envelope::{self, Envelope, Filling, Hole, PageRecord};
+use super::layout::Block;
+use super::packing::{self, Packing};
+use super::rows::RowWriter;
+use crate::entropy::Fields;
+use crate::error::intact;
+use crate::raster::Plane;
+use crate::{Error, Limits, Result};
+
+/// Plain rows are written in runs of about this many bytes, which stay in the cache.
+const RUN: usize = 1 << 17;
+/// Packed blocks are rebuilt side by side in batches of about this many bytes a thread.
+const BATCH: usize = 1 << 22;
+
+/// Writes the file that was split, from first byte to last.
+pub(crate) fn join(envelope: &[u8], planes: &[Plane], limits: &Limits, output: &mut dyn Write) -> Result<()> {
+    let sizes: Vec<_> = planes.iter().map(|plane| (plane.width, plane.height)).collect();
+    let mut planes = planes;
+    for file in envelope::parse(envelope, &sizes, limits)? {
+        let own = |page: &PageRecord| planes.split_off(..page.layout.page.channels).unwrap_or_default();
+        Joiner { planes: file.pages.iter().map(own).collect(), file: &file }.write(output)?;
+    }
+    Ok(())
+}
+
+impl<'a> Envelope<'a> {
+    /// Each hole with the bytes before it, and the bytes after the last.
+    pub fn pieces(&self) -> Result<(Vec<(&'a [u8], Hole)>, &'a [u8])> {
+        let (mut rest, mut position) = (Fields::new(self.rest), 0);
+        let pieces = envelope::holes(&self.pages).into_iter().map(|hole| {
+            let gap = hole.span.start.checked_sub(std::mem::replace(&mut position, hole.span.end));
+            Ok((rest.take(gap.ok_or_else(|| Error::damaged("two holes of the envelope overlap"))?)?, hole))
+        });
+        Ok((pieces.collect::<Result<_>>()?, rest.rest()))
+    }
+}
+
+struct Joiner<'a> {
+    file: &'a Envelope<'a>,
+    /// The planes of each page.
+    planes: Vec<&'a [Plane]>,
+}
+
+impl Joiner<'_> {
+    fn write(&self, output: &mut dyn Write) -> Result<()> {
+        let (pieces, tail) = self.file.pieces()?;
+        let mut pieces = &pieces[..];
+        while let Some((before, hole)) = pieces.first() {
+            let mut count = 1;
+            if let Some(number) = self.plain_block(hole) {
+                output.write_all(before)?;
+                self.stream(hole.page, number, output)?;
+            } else {
+                count = self.batch_length(pieces);
+                let filled: Vec<_> = pieces[..count].par_iter().map(|(_, hole)| self.fill(hole)).collect();
+                for ((before, _), bytes) in pieces.iter().zip(filled) {
+                    output.write_all(before)?;
+                    output.write_all(&bytes?)?;
+                }
+            }
+            pieces = &pieces[count..];
+        }
+        Ok(output.write_all(tail)?)
+    }
+
+    /// The block of a hole that is just its rows, which need never be in memory together.
+    fn plain_block(&self, hole: &Hole) -> Option<usize> {
+        let Filling::Block(number) = hole.filling else { return None };
+        let PageRecord { layout, blocks, .. } = &self.file.pages[hole.page];
+        let is_rows = hole.span.len() == layout.row_length() * layout.block(number).place.height;
+        (layout.packing == Packing::None && is_rows && blocks[number].residue.is_empty()).then_some(number)
+    }
+
+    fn batch_length(&self, pieces: &[(&[u8], Hole)]) -> usize {
+        let threads = rayon::current_num_threads();
+        let mut bytes = 0usize;
+        let ends_batch = |(count, (_, hole)): (usize, &(_, Hole))| {
+            let layout = &self.file.pages[hole.page].layout;
+            let is_full = count >= threads && bytes >= threads * BATCH;
+            bytes = bytes.saturating_add(layout.row_length() * layout.block_height);
+            is_full || self.plain_block(hole).is_some()
+        };
+        pieces.iter().enumerate().position(ends_batch).unwrap_or(pieces.len())
+    }
+
+    fn band(&self, page: usize, block: &Block) -> Vec<&[u16]> {
+        let planes = self.planes[page][block.channels.clone()].iter();
+        planes.map(|plane| &plane.samples[block.place.y * plane.width..]).collect()
+    }
+
+    fn stream(&self, page: usize, number: usize, output: &mut dyn Write) -> Result<()> {
+        let layout = &self.file.pages[page].layout;
+        let block = layout.block(number);
+        let band = self.band(page, &block);
+        let (mut rows, mut run) = (RowWriter::new(layout, &block, &band), Vec::new());
+        for y in 0..block.place.height {
+            rows.append_row(y, &mut run);
+            if run.len() >= RUN || y + 1 == block.place.height {
+                output.write_all(&run)?;
+                run.clear();
+            }
+        }
+        Ok(())
+    }
+
+    fn fill(&self, hole: &Hole) -> Result<Vec<u8>> {
+        let page = &self.file.pages[hole.page];
+        let (layout, spans) = (&page.layout, page.blocks.iter().map(|block| &block.span));
+        let number = match hole.filling {
+            Filling::Starts => return Ok(table(spans.map(|span| span.start), hole, layout.big_endian)),
+            Filling::Lengths => return Ok(table(spans.map(|span| span.len()), hole, layout.big_endian)),
+            Filling::Block(number) => number,
+        };
+        let (block, record) = (layout.block(number), &page.blocks[number]);
+        let mut raw = RowWriter::new(layout, &block, &self.band(hole.page, &block)).into_block();
+        raw.resize(raw.len().max(record.residue.len()), 0);
+        raw.iter_mut().zip(&record.residue).for_each(|(byte, residue)| *byte ^= residue);
+        let mut stored = packing::pack(layout, raw.into(), &record.hints)?.into_owned();
+        intact(stored.len() >= record.cut, "a block does not fill its place")?;
+        stored.truncate(record.cut);
+        Ok(stored)
+    }
+}
+
+fn table(values: impl ExactSizeIterator<Item = usize>, hole: &Hole, big_endian: bool) -> Vec<u8> {
+    let entry = hole.span.len() / values.len();
+    let byte =
+        |value: usize, at: usize| (value as u64).to_le_bytes()[if big_endian { entry - 1 - at } else { at }];
+    values.flat_map(|value| (0..entry).map(move |at| byte(value, at))).collect()
+}

@@ -1,0 +1,119 @@
+//! How a page's samples lie in a file: in blocks, which are strips or tiles, of rows of bytes.
+
+use std::ops::Range;
+
+use super::Page;
+use super::packing::Packing;
+use crate::raster::Rect;
+
+/// Tiles may cover this many samples beyond four times the page's own.
+const SPARE_SAMPLES: u128 = 1 << 22;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    pub page: Page,
+    pub big_endian: bool,
+    /// Each sample is stored less the one of its channel to its left.
+    pub differenced: bool,
+    /// Each channel has blocks of its own; otherwise channels are interleaved.
+    pub planar: bool,
+    /// Blocks at the bottom are stored at full height.
+    pub tiled: bool,
+    pub block_width: usize,
+    pub block_height: usize,
+    pub packing: Packing,
+}
+
+/// The samples of one block.
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub channels: Range<usize>,
+    pub place: Rect,
+}
+
+impl Layout {
+    /// All rows one after another, unpacked.
+    pub fn plain(page: Page, big_endian: bool) -> Self {
+        Self {
+            page,
+            big_endian,
+            differenced: false,
+            planar: false,
+            tiled: false,
+            block_width: page.width,
+            block_height: page.height,
+            packing: Packing::None,
+        }
+    }
+
+    /// How many samples the blocks have room for, or `None` if the sizes make no sense.
+    /// The other methods may be used only if there is an answer.
+    pub fn padded_samples(&self) -> Option<u64> {
+        let Page { width, height, channels, bits, .. } = self.page;
+        let sizes = [width, height, channels, self.block_width, self.block_height];
+        if !sizes.iter().all(|size| (1..=u32::MAX as usize).contains(size)) || !(1..=16).contains(&bits) {
+            return None;
+        }
+        let padded = |size: usize, block: usize| (size as u128).next_multiple_of(block as u128);
+        let samples = padded(width, self.block_width) * padded(height, self.block_height) * channels as u128;
+        let modest = samples <= 4 * u128::from(self.page.samples()) + SPARE_SAMPLES;
+        (modest && samples <= usize::MAX as u128 / 32).then_some(samples as u64)
+    }
+
+    /// How many channels a block holds.
+    pub fn interleaved(&self) -> usize {
+        if self.planar { 1 } else { self.page.channels }
+    }
+
+    pub fn blocks_across(&self) -> usize {
+        self.page.width.div_ceil(self.block_width)
+    }
+
+    fn blocks_down(&self) -> usize {
+        self.page.height.div_ceil(self.block_height)
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.blocks_across() * self.blocks_down() * (self.page.channels / self.interleaved())
+    }
+
+    /// Blocks are numbered across, then down, then by channel.
+    pub fn block(&self, number: usize) -> Block {
+        let band = number / self.blocks_across();
+        let x = number % self.blocks_across() * self.block_width;
+        let y = band % self.blocks_down() * self.block_height;
+        let channel = band / self.blocks_down();
+        let (width, height) =
+            (self.block_width.min(self.page.width - x), self.block_height.min(self.page.height - y));
+        Block { channels: channel..channel + self.interleaved(), place: Rect { x, y, width, height } }
+    }
+
+    pub fn row_bits(&self) -> usize {
+        self.block_width * self.interleaved() * usize::from(self.page.bits)
+    }
+
+    /// The bytes of one row of a block.
+    pub fn row_length(&self) -> usize {
+        self.row_bits().div_ceil(8)
+    }
+
+    /// The bytes of a block before it is packed.
+    pub fn raw_length(&self, block: &Block) -> usize {
+        self.row_length() * if self.tiled { self.block_height } else { block.place.height }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn planar_tiles_are_numbered_as_in_tiff() {
+        let strips = Layout::plain(Page::unsigned(40, 20, 3, 12), true);
+        let tiles = Layout { planar: true, tiled: true, block_width: 16, block_height: 16, ..strips };
+        let block = tiles.block(11);
+        assert_eq!((tiles.block_count(), tiles.raw_length(&block)), (18, 384));
+        assert_eq!((block.channels, block.place), (1..2, Rect { x: 32, y: 16, width: 8, height: 4 }));
+        assert_eq!(Layout { block_width: 1 << 30, ..tiles }.padded_samples(), None);
+    }
+}

@@ -1,0 +1,153 @@
+//! Rows of a block, from bytes to samples and back.
+
+use super::layout::{Block, Layout};
+
+/// Reads a block's rows into its band: the rows of each of its channels that it lies in.
+pub fn read_block(layout: &Layout, block: &Block, raw: &[u8], band: &mut [&mut [u16]]) {
+    let (width, channels, place) = (layout.page.width, band.len(), block.place);
+    let mut values = Vec::new();
+    for (y, bytes) in raw.chunks(layout.row_length()).take(place.height).enumerate() {
+        let columns = y * width + place.x..y * width + place.x + place.width;
+        if let [plane] = band {
+            read_row(layout, bytes, &mut plane[columns]);
+            continue;
+        }
+        values.resize(place.width * channels, 0);
+        read_row(layout, bytes, &mut values);
+        for (channel, plane) in band.iter_mut().enumerate() {
+            let pixels = plane[columns.clone()].iter_mut().zip(values.chunks_exact(channels));
+            pixels.for_each(|(sample, pixel)| *sample = pixel[channel]);
+        }
+    }
+}
+
+fn read_row(layout: &Layout, bytes: &[u8], values: &mut [u16]) {
+    let (bits, pairs) = (layout.page.bits, bytes.as_chunks::<2>().0);
+    let mask = u16::MAX >> (16 - bits);
+    match (bits, layout.big_endian) {
+        (16, false) => {
+            values.iter_mut().zip(pairs).for_each(|(value, pair)| *value = u16::from_le_bytes(*pair))
+        }
+        (16, true) => {
+            values.iter_mut().zip(pairs).for_each(|(value, pair)| *value = u16::from_be_bytes(*pair))
+        }
+        (8, _) => values.iter_mut().zip(bytes).for_each(|(value, &byte)| *value = byte.into()),
+        _ => {
+            let (mut bytes, mut held, mut count) = (bytes.iter(), 0u32, 0);
+            for value in values.iter_mut() {
+                while count < bits {
+                    (held, count) = (held << 8 | u32::from(*bytes.next().unwrap_or(&0)), count + 8);
+                }
+                count -= bits;
+                *value = (held >> count) as u16 & mask;
+            }
+        }
+    }
+    if layout.differenced {
+        let left = layout.interleaved();
+        (left..values.len()).for_each(|at| values[at] = values[at].wrapping_add(values[at - left]) & mask);
+    }
+    if let zero @ 1.. = layout.page.zero() {
+        values.iter_mut().for_each(|value| *value ^= zero);
+    }
+}
+
+/// Turns the rows of one block into bytes.
+pub struct RowWriter<'a> {
+    layout: &'a Layout,
+    block: &'a Block,
+    band: &'a [&'a [u16]],
+    values: Vec<u16>,
+}
+
+impl<'a> RowWriter<'a> {
+    /// `band` holds each of the block's channels from the block's first row on.
+    pub fn new(layout: &'a Layout, block: &'a Block, band: &'a [&'a [u16]]) -> Self {
+        Self { layout, block, band, values: Vec::new() }
+    }
+
+    /// The whole block, with zeros for its padding.
+    pub fn into_block(mut self) -> Vec<u8> {
+        let length = self.layout.raw_length(self.block);
+        let mut raw = Vec::with_capacity(length);
+        (0..self.block.place.height).for_each(|y| self.append_row(y, &mut raw));
+        raw.resize(length, 0);
+        raw
+    }
+
+    pub fn append_row(&mut self, y: usize, bytes: &mut Vec<u8>) {
+        let (layout, place, channels) = (self.layout, self.block.place, self.band.len());
+        let row = |plane: &'a [u16]| &plane[y * layout.page.width + place.x..][..place.width];
+        let zero = layout.page.zero();
+        if channels == 1 && zero == 0 && !layout.differenced && place.width == layout.block_width {
+            return append_values(layout, row(self.band[0]), bytes);
+        }
+        self.values.clear();
+        self.values.resize(layout.block_width * channels, 0);
+        for (channel, plane) in self.band.iter().enumerate() {
+            let pixels = self.values.chunks_exact_mut(channels).zip(row(plane));
+            pixels.for_each(|(pixel, sample)| pixel[channel] = sample ^ zero);
+        }
+        if layout.differenced {
+            for at in (channels..self.values.len()).rev() {
+                self.values[at] = self.values[at].wrapping_sub(self.values[at - channels]);
+            }
+        }
+        append_values(layout, &self.values, bytes);
+    }
+}
+
+fn append_values(layout: &Layout, values: &[u16], bytes: &mut Vec<u8>) {
+    match (layout.page.bits, layout.big_endian) {
+        (16, false) => bytes.extend(values.iter().flat_map(|value| value.to_le_bytes())),
+        (16, true) => bytes.extend(values.iter().flat_map(|value| value.to_be_bytes())),
+        (8, _) => bytes.extend(values.iter().map(|&value| value as u8)),
+        (bits, _) => {
+            let mut writer = BitWriter::new(bytes);
+            values.iter().for_each(|value| writer.put(value & ((1 << bits) - 1), bits));
+            writer.finish();
+        }
+    }
+}
+
+/// Appends values to bytes, high bit first.
+pub struct BitWriter<'a> {
+    bytes: &'a mut Vec<u8>,
+    held: u32,
+    count: u8,
+}
+
+impl<'a> BitWriter<'a> {
+    pub fn new(bytes: &'a mut Vec<u8>) -> Self {
+        Self { bytes, held: 0, count: 0 }
+    }
+
+    #[inline]
+    pub fn put(&mut self, value: u16, bits: u8) {
+        (self.held, self.count) = (self.held << bits | u32::from(value), self.count + bits);
+        while self.count >= 8 {
+            self.count -= 8;
+            self.bytes.push((self.held >> self.count) as u8);
+        }
+    }
+
+    /// Fills the last byte with zeros.
+    pub fn finish(mut self) {
+        self.put(0, 7);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Page;
+    use super::*;
+
+    #[test]
+    fn signed_twelve_bit_samples_keep_their_order() {
+        let layout = Layout::plain(Page { signed: true, ..Page::unsigned(3, 1, 1, 12) }, false);
+        let (raw, block, mut samples) = ([0xff, 0xf0, 0x00, 0x7f, 0xf0], layout.block(0), [0; 3]);
+        read_block(&layout, &block, &raw, &mut [&mut samples]);
+        assert_eq!(samples, [2047, 2048, 4095]);
+        assert_eq!(RowWriter::new(&layout, &block, &[&samples]).into_block(), raw);
+    }
+}

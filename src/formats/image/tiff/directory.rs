@@ -1,0 +1,128 @@
+//! A TIFF's header, directories and entries (TIFF 6.0, section 2).
+
+use std::cell::Cell;
+
+use byteorder::{BE, ByteOrder, LE};
+use tiff::tags::Tag;
+
+/// Reads directories from a file, in time that the file's length bounds.
+pub struct Reader<'a> {
+    pub file: &'a [u8],
+    pub big_endian: bool,
+    /// The bytes of an offset: 4, or 8 in BigTIFF.
+    word: usize,
+    /// How many more bytes may be parsed. Directories that share their tables could take quadratic time.
+    budget: Cell<usize>,
+}
+
+pub struct Directory<'a> {
+    pub reader: &'a Reader<'a>,
+    pub offset: usize,
+    /// The entries whose type is known and whose values lie inside the file.
+    pub entries: Vec<Entry<'a>>,
+    pub next: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    pub tag: u16,
+    pub kind: u16,
+    /// Where the values lie in the file.
+    pub start: usize,
+    pub bytes: &'a [u8],
+}
+
+/// The bytes of one value of a field type, and of each number in it.
+pub fn sizes(kind: u16) -> Option<(usize, usize)> {
+    match kind {
+        1 | 2 | 6 | 7 => Some((1, 1)),
+        3 | 8 => Some((2, 2)),
+        4 | 9 | 11 | 13 => Some((4, 4)),
+        5 | 10 => Some((8, 4)),
+        12 | 16..=18 => Some((8, 8)),
+        _ => None,
+    }
+}
+
+impl Entry<'_> {
+    pub fn number_size(&self) -> usize {
+        sizes(self.kind).map_or(1, |(_, number)| number)
+    }
+
+    pub fn count(&self) -> usize {
+        self.bytes.len() / sizes(self.kind).map_or(1, |(value, _)| value)
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(file: &'a [u8]) -> Option<Self> {
+        let (big_endian, word) = match file.get(..4)? {
+            b"II*\0" => (false, 4),
+            b"MM\0*" => (true, 4),
+            b"II+\0" => (false, 8),
+            b"MM\0+" => (true, 8),
+            _ => return None,
+        };
+        Some(Self { file, big_endian, word, budget: Cell::new(file.len().saturating_mul(2) + (1 << 16)) })
+    }
+
+    pub fn first_directory(&self) -> usize {
+        self.number_at(self.word, self.word).unwrap_or(usize::MAX)
+    }
+
+    /// Takes from the budget, if it has that much.
+    pub fn afford(&self, bytes: usize) -> Option<()> {
+        self.budget.set(self.budget.get().checked_sub(bytes)?);
+        Some(())
+    }
+
+    fn number(&self, bytes: &[u8]) -> usize {
+        let read = if self.big_endian { BE::read_uint } else { LE::read_uint };
+        usize::try_from(read(bytes, bytes.len())).unwrap_or(usize::MAX)
+    }
+
+    fn number_at(&self, offset: usize, size: usize) -> Option<usize> {
+        Some(self.number(self.file.get(offset..)?.get(..size)?))
+    }
+
+    pub fn directory(&'a self, offset: usize) -> Option<Directory<'a>> {
+        let (count_size, entry_size) = if self.word == 4 { (2, 12) } else { (8, 20) };
+        let length = self.number_at(offset, count_size).filter(|_| offset >= 8)?.checked_mul(entry_size)?;
+        let first = offset + count_size;
+        self.file[first..].get(..length)?;
+        self.afford(length)?;
+        let entries = (first..first + length).step_by(entry_size).filter_map(|at| self.entry(at)).collect();
+        Some(Directory {
+            reader: self,
+            offset,
+            entries,
+            next: self.number_at(first + length, self.word).unwrap_or(0),
+        })
+    }
+
+    fn entry(&self, at: usize) -> Option<Entry<'a>> {
+        let (tag, kind) = (self.number_at(at, 2)? as u16, self.number_at(at + 2, 2)? as u16);
+        let length = self.number_at(at + 4, self.word)?.checked_mul(sizes(kind)?.0)?;
+        let field = at + 4 + self.word;
+        let start = if length <= self.word { field } else { self.number_at(field, self.word)? };
+        Some(Entry { tag, kind, start, bytes: self.file.get(start..)?.get(..length)? })
+    }
+}
+
+impl<'a> Directory<'a> {
+    pub fn entry(&self, tag: Tag) -> Option<Entry<'a>> {
+        self.entries.iter().find(|entry| entry.tag == tag.to_u16()).copied()
+    }
+
+    /// A tag's values as unsigned integers.
+    pub fn numbers(&self, tag: Tag) -> Option<Vec<usize>> {
+        let entry = self.entry(tag)?;
+        self.reader.afford(entry.bytes.len())?;
+        Some(entry.bytes.chunks_exact(entry.number_size()).map(|bytes| self.reader.number(bytes)).collect())
+    }
+
+    pub fn number(&self, tag: Tag) -> Option<usize> {
+        let entry = self.entry(tag)?;
+        Some(self.reader.number(entry.bytes.get(..entry.number_size())?))
+    }
+}
