@@ -32,7 +32,7 @@ impl Codec {
     /// Runs a job, and returns how many aligned letters it held.
     fn run(&self, coder: &mut impl Coder, job: &mut Job) -> Result<u64> {
         match &self.method {
-            Method::Kin(effort) => job.run(coder, KinModel::new(*effort)),
+            Method::Kin { mixing } => job.run(coder, KinModel::new(*mixing)),
             Method::Mafco { template, size } => {
                 job.run(coder, Streams::new(Mafco::new(*template, *size, job.length)?)?)
             }
@@ -113,5 +113,40 @@ impl GroupCodec for Codec {
 
     fn select(&self, region: &str) -> Result<Box<dyn Selector>> {
         Ok(Box::new(BlockSelector::new(region.parse()?, &self.header)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::options::{MafTemplate, SacoModel};
+
+    const FILE: &[u8] = b"##maf\na score=12.0\ns hg.chr1 10 5 + 99 ACg-tN\ns mm.chr2\t7\t6\t-\t50\tACGGTA\n\
+        q mm.chr2           99F0.9\ni mm.chr2 N 0 I 4\n\na\ns hg.chr1 15 2 + 99 TT\ne mm.chr2 13 4 - 50 I\r\nx";
+
+    #[test]
+    fn a_damaged_payload_gives_an_error_or_wrong_bytes() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for method in [
+            Method::Kin { mixing: false },
+            Method::Kin { mixing: true },
+            Method::Mafco { template: MafTemplate::C, size: 10 },
+            Method::Saco { models: SacoModel::ALL.into(), gamma: 60000 },
+        ] {
+            let codec = Codec { method, header: Vec::new() };
+            let payload = codec.encode(&Group { bytes: FILE.into(), carried: Vec::new() }).unwrap().payload;
+            assert_eq!(codec.decode(&[], &payload, FILE.len()).unwrap(), FILE);
+            for at in 0..payload.len() {
+                let mut flipped = payload.clone();
+                flipped[at] ^= 1 << (at % 8);
+                let noise = payload[..at].iter().copied().chain((0..300).map(|_| random.u8(..))).collect();
+                for (damaged, length) in [(flipped, FILE.len()), (payload[..at].to_vec(), 999), (noise, 9999)]
+                {
+                    assert!(
+                        codec.decode(&[], &damaged, length).ok().is_none_or(|bytes| bytes.len() == length)
+                    );
+                }
+            }
+        }
     }
 }

@@ -4,8 +4,7 @@ use crate::container::MethodId;
 use crate::entropy::{Fields, PutFields};
 use crate::error::intact;
 use crate::options::{MafOptions, MafTemplate, SacoModel};
-use crate::sequence::maf::Effort;
-use crate::{Error, Options, Result};
+use crate::{Error, Level, Options, Result};
 
 const KIN: MethodId = MethodId { id: 48, version: 1 };
 const MAFCO: MethodId = MethodId { id: 49, version: 1 };
@@ -16,7 +15,7 @@ const LARGEST_TEMPLATE: u8 = 12;
 const GAMMA_ONE: f64 = 65536.0;
 
 pub(super) enum Method {
-    Kin(Effort),
+    Kin { mixing: bool },
     Mafco { template: MafTemplate, size: u8 },
     Saco { models: Vec<SacoModel>, gamma: u16 },
 }
@@ -38,13 +37,13 @@ impl Method {
                 let models = SacoModel::ALL.into_iter().filter(|model| saco_models.contains(model)).collect();
                 Ok(Self::Saco { models, gamma: (saco_gamma * GAMMA_ONE) as u16 })
             }
-            _ => Ok(Self::Kin(Effort::of(options.level))),
+            _ => Ok(Self::Kin { mixing: options.level == Level::Best }),
         }
     }
 
     pub fn id(&self) -> MethodId {
         match self {
-            Self::Kin(_) => KIN,
+            Self::Kin { .. } => KIN,
             Self::Mafco { .. } => MAFCO,
             Self::Saco { .. } => SACO,
         }
@@ -52,9 +51,7 @@ impl Method {
 
     pub fn write(&self, bytes: &mut Vec<u8>) {
         match self {
-            Self::Kin(effort) => {
-                [effort.gaps, effort.rest].into_iter().for_each(|sure| bytes.put_varint(sure.into()))
-            }
+            Self::Kin { mixing } => bytes.push((*mixing).into()),
             Self::Mafco { template, size } => bytes.extend([*template as u8, *size]),
             Self::Saco { models, gamma } => {
                 bytes.push(models.iter().map(|&model| 1 << model as u8).sum());
@@ -65,9 +62,8 @@ impl Method {
 
     /// Gives `None` for another format's method.
     pub fn read(id: MethodId, fields: &mut Fields) -> Result<Option<Self>> {
-        let short = |fields: &mut Fields| fields.at_most(u16::MAX.into()).map(|value| value as u16);
         Ok(Some(match id {
-            KIN => Self::Kin(Effort { gaps: short(fields)?, rest: short(fields)? }),
+            KIN => Self::Kin { mixing: fields.at_most(1)? == 1 },
             MAFCO => {
                 let template = MafTemplate::ALL[fields.at_most(MafTemplate::ALL.len() - 1)?];
                 Self::Mafco { template, size: fields.at_most(LARGEST_TEMPLATE.into())? as u8 }
@@ -76,7 +72,7 @@ impl Method {
                 let chosen = fields.at_most((1 << SacoModel::ALL.len()) - 1)?;
                 intact(chosen != 0, "a mixture has no models")?;
                 let models = SacoModel::ALL.into_iter().filter(|&model| chosen >> model as u8 & 1 == 1);
-                Self::Saco { models: models.collect(), gamma: short(fields)? }
+                Self::Saco { models: models.collect(), gamma: fields.at_most(u16::MAX.into())? as u16 }
             }
             _ => return Ok(None),
         }))
@@ -84,7 +80,7 @@ impl Method {
 
     pub fn name(&self) -> &'static str {
         match self {
-            Self::Kin(_) => "maf",
+            Self::Kin { .. } => "maf",
             Self::Mafco { .. } => "mafco",
             Self::Saco { .. } => "saco",
         }
@@ -92,11 +88,7 @@ impl Method {
 
     pub fn describe(&self) -> Vec<(String, String)> {
         match self {
-            Self::Kin(effort) => effort
-                .level()
-                .map(|level| ("level".into(), format!("{level:?}").to_lowercase()))
-                .into_iter()
-                .collect(),
+            Self::Kin { mixing } => vec![("level".into(), if *mixing { "best" } else { "default" }.into())],
             Self::Mafco { template, size } => {
                 vec![("template".into(), format!("{template:?}, {size} cells"))]
             }

@@ -82,11 +82,15 @@ fn fields<'a>(letter: u8, mut rest: &'a [u8], gaps: &mut [&'a [u8]; FIELDS]) -> 
         (b'i', &[_, left, before, right, after]) => {
             Some(Line { kind: Kind::Info, left: side(left, before)?, right: side(right, after)?, ..line })
         }
-        (b'q', &[_, text]) if text.iter().all(|byte| byte.is_ascii_digit() || QUALITIES.contains(byte)) => {
+        (b'q', &[_, text]) if text.iter().fold(true, |all, &byte| all & is_quality(byte)) => {
             Some(Line { kind: Kind::Quality, text: text.into(), ..line })
         }
         _ => None,
     }
+}
+
+fn is_quality(byte: u8) -> bool {
+    QUALITIES.iter().fold(false, |is, &quality| is | (quality == byte))
 }
 
 /// A number of at most 18 digits, written as it would be printed.

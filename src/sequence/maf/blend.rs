@@ -2,7 +2,7 @@
 
 use super::MEMORY;
 use crate::context::{BitProbability, LogisticMixer, squash, stretch};
-use crate::entropy::{Coder, ONE};
+use crate::entropy::Coder;
 
 const CONTEXTS: usize = 1 << 16;
 
@@ -11,26 +11,45 @@ pub(super) struct Blend<const N: usize> {
     tables: Box<[[u32; CONTEXTS]; N]>,
     mixers: Vec<LogisticMixer<N>>,
     rate: i32,
-    sure: u32,
+    mixing: bool,
 }
 
 impl<const N: usize> Blend<N> {
-    /// Where the first context gives either bit a chance below `sure`, it decides alone, to save time.
-    pub fn new(mixers: usize, rate: i32, sure: u32) -> Self {
+    /// Without `mixing` the first context decides alone, to save time.
+    pub fn new(mixers: usize, rate: i32, mixing: bool) -> Self {
         let tables = bytemuck::allocation::zeroed_box();
-        Self { tables, mixers: vec![LogisticMixer::new([80_000 / N as i32; N]); mixers], rate, sure }
+        Self { tables, mixers: vec![LogisticMixer::new([80_000 / N as i32; N]); mixers], rate, mixing }
     }
 
     /// Codes a bit. Only the low 16 bits of each context count.
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl Coder, bit: bool, contexts: [usize; N], mixer: usize) -> bool {
-        let cell = &mut self.tables[0][contexts[0] % CONTEXTS];
-        let mut first = BitProbability(*cell);
-        if first.one_in().min(ONE - first.one_in()) < self.sure {
-            let bit = first.code(coder, bit, MEMORY);
-            *cell = first.0;
-            return bit;
+        self.code_alone(coder, bit, contexts[0])
+            .unwrap_or_else(|| self.code_mixed(coder, bit, contexts, mixer))
+    }
+
+    /// The first half of [`Self::code`], for callers that would rather not work out the other contexts.
+    #[inline(always)]
+    pub fn code_alone(&mut self, coder: &mut impl Coder, bit: bool, first: usize) -> Option<bool> {
+        if self.mixing {
+            return None;
         }
+        let cell = &mut self.tables[0][first % CONTEXTS];
+        let mut probability = BitProbability(*cell);
+        let bit = probability.code(coder, bit, MEMORY);
+        *cell = probability.0;
+        Some(bit)
+    }
+
+    /// The second half of [`Self::code`].
+    #[inline(always)]
+    pub fn code_mixed(
+        &mut self,
+        coder: &mut impl Coder,
+        bit: bool,
+        contexts: [usize; N],
+        mixer: usize,
+    ) -> bool {
         let mut inputs = [0; N];
         for at in 0..N {
             inputs[at] = stretch(BitProbability(self.tables[at][contexts[at] % CONTEXTS]).one_in());
@@ -48,12 +67,14 @@ impl<const N: usize> Blend<N> {
     }
 
     /// Codes a value of `bits` bits, highest first. The bits so far extend each context and choose the mixer.
-    #[inline]
+    #[inline(always)]
     pub fn code_tree(&mut self, coder: &mut impl Coder, value: u8, bits: u32, contexts: [usize; N]) -> u8 {
-        let leaf = (0..bits).rev().fold(1, |node, place| {
-            let contexts = contexts.map(|context| context << bits | node);
-            2 * node + usize::from(self.code(coder, value >> place & 1 == 1, contexts, node))
-        });
-        (leaf - (1 << bits)) as u8
+        let mut node = 1;
+        for place in (0..bits).rev() {
+            let mut extended = contexts;
+            extended.iter_mut().for_each(|context| *context = *context << bits | node);
+            node = 2 * node + usize::from(self.code(coder, value >> place & 1 == 1, extended, node));
+        }
+        (node - (1 << bits)) as u8
     }
 }

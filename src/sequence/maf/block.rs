@@ -128,14 +128,17 @@ impl<A: AlignmentModel> BlockModel<A> {
     /// The gaps of a `q` line are those of its row, and need no coding (section 4.4.2).
     fn code_qualities(&mut self, coder: &mut impl Coder, species: usize, row: &[u8], text: &mut Vec<u8>) {
         text.resize(row.len(), b'-');
-        let differ = row.iter().zip(&*text).any(|(&letter, &quality)| letter == b'-' && quality != b'-');
+        let pairs = row.iter().zip(&*text);
+        let differ =
+            pairs.fold(false, |differ, (&letter, &quality)| differ | (letter == b'-') & (quality != b'-'));
         let own_gaps = self.own_gaps.code(coder, differ, MEMORY);
         let columns = || (0..row.len()).filter(|&column| own_gaps || row[column] != b'-');
         let index_of = |letter: u8| match letter {
             b'0'..=b'9' => letter - b'0',
             _ => QUALITIES.iter().rposition(|&quality| quality == letter).unwrap_or(0) as u8,
         };
-        let mut qualities: Vec<_> = columns().map(|column| index_of(text[column])).collect();
+        let mut qualities = Vec::with_capacity(row.len());
+        qualities.extend(columns().map(|column| index_of(text[column])));
         self.alignment.qualities(coder, species, &mut qualities);
         for (column, quality) in columns().zip(qualities) {
             text[column] = QUALITIES[usize::from(quality).min(QUALITIES.len() - 1)];

@@ -17,7 +17,7 @@ mod spelling;
 mod thesis;
 
 pub(crate) use block::{AlignmentModel, BlockModel, MOST_LINES};
-pub(crate) use kin::{Effort, KinModel};
+pub(crate) use kin::KinModel;
 pub(crate) use line::{Kind, Line, QUALITIES, STATUSES, STRANDS, Side};
 pub(crate) use spelling::{Budget, Speller};
 pub(crate) use thesis::{Mafco, Saco, Streams};
@@ -43,14 +43,14 @@ fn context<const N: usize>(digits: [(usize, usize); N]) -> usize {
     })
 }
 
-/// Sorts counts into classes: the class of a count is how many of the steps it reaches.
-struct Scale([u8; 256]);
+/// Sorts counts into `STEPS + 1` classes: the class of a count is how many of the steps it reaches.
+struct Scale<const STEPS: usize>([u8; 256]);
 
-impl Scale {
-    const fn new(steps: &[u8]) -> Self {
+impl<const STEPS: usize> Scale<STEPS> {
+    const fn new(steps: [u8; STEPS]) -> Self {
         let (mut classes, mut count, mut class) = ([0; 256], 0, 0);
         while count < classes.len() {
-            if class < steps.len() && steps[class] as usize == count {
+            if class < STEPS && steps[class] as usize == count {
                 class += 1;
             }
             classes[count] = class as u8;
@@ -59,16 +59,16 @@ impl Scale {
         Self(classes)
     }
 
-    /// The class of a count and the number of classes, as a digit for [`context`].
+    /// The class of a count, as a digit for [`context`].
     #[inline(always)]
     fn of(&self, count: impl Into<usize>) -> (usize, usize) {
-        (self.0[count.into().min(255)].into(), usize::from(self.0[255]) + 1)
+        (self.0[count.into().min(255)].into(), STEPS + 1)
     }
 }
 
-static COARSE: Scale = Scale::new(&[1, 2, 5]);
-static MEDIUM: Scale = Scale::new(&[1, 2, 3, 5, 8, 14, 28]);
-static FINE: Scale = Scale::new(&[1, 2, 3, 4, 6, 8, 11, 15, 21, 32, 56]);
+static COARSE: Scale<3> = Scale::new([1, 2, 5]);
+static MEDIUM: Scale<7> = Scale::new([1, 2, 3, 5, 8, 14, 28]);
+static FINE: Scale<11> = Scale::new([1, 2, 3, 4, 6, 8, 11, 15, 21, 32, 56]);
 
 /// A truth as a digit for [`context`].
 #[inline(always)]

@@ -16,24 +16,27 @@ const PAIRS: [[i64; 6]; 6] = [
 ];
 const OPENING: i64 = 400;
 /// Columns that are counted at a time.
-const BAND: usize = 128;
+const BAND: usize = 256;
 
 pub(super) fn sum_of_pairs(grid: &Grid) -> i64 {
     let (height, mut score, mut gaps_before) = (grid.height() as i64, 0, 0);
     for first in (0..grid.width()).step_by(BAND) {
         let columns = first..grid.width().min(first + BAND);
-        // Each symbol's count in each column, and then the count of gaps that follow a gap.
-        let mut counts = [[0_u16; PAIRS.len() + 1]; BAND];
+        // Each symbol's count in each column, and the count of gaps that follow a gap.
+        let (mut counts, mut extended) = ([[0_u16; BAND]; PAIRS.len()], [0_u16; BAND]);
         for row in (0..grid.height()).map(|row| grid.row(row)) {
-            let mut after_gap = first > 0 && row[first - 1] == GAP;
-            for (counts, &symbol) in counts.iter_mut().zip(&row[columns.clone()]) {
-                counts[usize::from(symbol)] += 1;
-                counts[PAIRS.len()] += u16::from(after_gap & (symbol == GAP));
-                after_gap = symbol == GAP;
+            for (symbol, counts) in (0..).zip(&mut counts) {
+                let cells = counts.iter_mut().zip(&row[columns.clone()]);
+                cells.for_each(|(count, &cell)| *count += u16::from(cell == symbol));
             }
+            let from = first.max(1);
+            let cells =
+                extended[from - first..].iter_mut().zip(&row[from..columns.end]).zip(&row[from - 1..]);
+            cells.for_each(|((count, &cell), &left)| *count += u16::from((cell == GAP) & (left == GAP)));
         }
-        for (column, counts) in columns.zip(counts) {
-            let [counts @ .., extended] = counts.map(i64::from);
+        for (at, column) in columns.enumerate() {
+            let (counts, extended) =
+                (counts.each_ref().map(|counts| i64::from(counts[at])), i64::from(extended[at]));
             let gaps = counts[usize::from(GAP)];
             score += substitutions(counts);
             if column > 0 {

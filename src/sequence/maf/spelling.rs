@@ -30,7 +30,7 @@ pub(crate) struct Speller {
 
 impl Speller {
     pub fn new() -> Self {
-        Self { bytes: Blend::new(1 << u8::BITS, RATE, 0), changed: BitProbability::default() }
+        Self { bytes: Blend::new(1 << u8::BITS, RATE, true), changed: BitProbability::default() }
     }
 
     /// Codes a string that may resemble `like`.

@@ -37,7 +37,7 @@ pub struct MafFlags {
     #[arg(long, value_name = "MODELS", ignore_case = true, value_delimiter = ',', value_parser = one_of(MODELS))]
     saco_models: Option<Vec<SacoModel>>,
     /// Forgetting factor of saco's mixture, from 0 to below 1 [default: 0.95]
-    #[arg(long, value_name = "GAMMA")]
+    #[arg(long, value_name = "GAMMA", value_parser = gamma)]
     saco_gamma: Option<f64>,
 }
 
@@ -46,6 +46,10 @@ fn one_of<T: Copy + Send + Sync>(named: &'static [(&str, T)]) -> impl TypedValue
         let found = named.iter().find(|(name, _)| name.eq_ignore_ascii_case(&given));
         found.map(|&(_, value)| value).ok_or("unknown name")
     })
+}
+
+fn gamma(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|gamma| (0.0..1.0).contains(gamma)).ok_or("expected a number from 0 to below 1")
 }
 
 impl MafFlags {

@@ -33,39 +33,57 @@ impl CaseModel {
         (self.rows, self.above) = ([0; 2], false);
     }
 
-    /// Codes the case of each base, and writes the letters of the bases and gaps.
-    pub fn code(&mut self, coder: &mut impl Coder, species: usize, symbols: &[u8], letters: &mut [u8]) {
-        let mut lower = self.lower[species];
-        let differs = |(&symbol, letter): (&u8, &u8)| symbol < GAP && letter.is_ascii_lowercase() != lower;
+    /// Codes the case of each base. The decoder writes the letters of the bases and gaps.
+    pub fn code<C: Coder>(&mut self, coder: &mut C, species: usize, symbols: &[u8], letters: &mut [u8]) {
+        let lower = self.lower[species];
+        let differs = |any, (&symbol, letter): (&u8, &u8)| {
+            any | (symbol < GAP) & (letter.is_ascii_lowercase() != lower)
+        };
+        let any = !C::DECODES && symbols.iter().zip(&*letters).fold(false, differs);
         let rows = context([flag(lower), COARSE.of(self.rows[usize::from(lower)]), flag(self.above)]);
-        self.above = self.any[rows].code(coder, symbols.iter().zip(&*letters).any(differs), MEMORY);
-        // `passed` counts the earlier rows' changes since this row's last base, for each case.
-        let (mut first, mut changed, mut passed, mut overdue) = (true, false, [0_u8; 2], false);
-        for ((&symbol, letter), column) in symbols.iter().zip(letters).zip(&mut self.columns) {
-            if self.above {
-                passed = [0, 1].map(|case| passed[case].saturating_add(column[case]));
-                if symbol < GAP {
-                    let case = usize::from(lower);
-                    let here = context([
-                        flag(lower),
-                        COARSE.of(passed[case]),
-                        flag(first),
-                        flag(changed),
-                        flag(overdue),
-                    ]);
-                    overdue |= passed[case] > 0;
-                    if self.here[here].code(coder, letter.is_ascii_lowercase() != lower, MEMORY) {
-                        column[case] = column[case].saturating_add(1);
-                        self.rows[case] += 1;
-                        (lower, changed, overdue) = (!lower, true, false);
-                    }
-                    (first, passed) = (false, [0; 2]);
-                }
-            }
-            if let Some(upper) = LETTERS.get(usize::from(symbol)) {
-                *letter = if lower { upper.to_ascii_lowercase() } else { *upper };
-            }
+        self.above = self.any[rows].code(coder, any, MEMORY);
+        if self.above {
+            self.lower[species] = self.code_changes(coder, lower, symbols, letters);
+        } else if C::DECODES {
+            symbols.iter().zip(letters).for_each(|(&symbol, letter)| write(letter, symbol, lower));
         }
-        self.lower[species] = lower;
     }
+
+    /// Codes whether the case changes at each base, and returns the last case.
+    fn code_changes(
+        &mut self,
+        coder: &mut impl Coder,
+        mut lower: bool,
+        symbols: &[u8],
+        letters: &mut [u8],
+    ) -> bool {
+        let (mut first, mut changed, mut overdue) = (true, false, false);
+        // How often earlier rows have left this row's case since its last base.
+        let mut passed = 0;
+        for ((&symbol, letter), column) in symbols.iter().zip(letters).zip(&mut self.columns) {
+            let case = usize::from(lower);
+            passed += usize::from(column[case]);
+            if symbol < GAP {
+                let here =
+                    context([flag(lower), COARSE.of(passed), flag(first), flag(changed), flag(overdue)]);
+                overdue |= passed > 0;
+                if self.here[here].code(coder, letter.is_ascii_lowercase() != lower, MEMORY) {
+                    column[case] = column[case].saturating_add(1);
+                    self.rows[case] += 1;
+                    (lower, changed, overdue) = (!lower, true, false);
+                }
+                (first, passed) = (false, 0);
+            }
+            write(letter, symbol, lower);
+        }
+        lower
+    }
+}
+
+#[inline(always)]
+fn write(letter: &mut u8, symbol: u8, lower: bool) {
+    const CASE_BIT: u8 = b'a' ^ b'A';
+    // The gap has that bit set already.
+    let written = LETTERS[usize::from(symbol.min(GAP))] | if lower { CASE_BIT } else { 0 };
+    *letter = std::hint::select_unpredictable(symbol <= GAP, written, *letter);
 }

@@ -1,93 +1,85 @@
-//! Where a row has gaps: at each column, whether it switches between gaps and bases.
+//! Where a row has gaps: whether it switches between gaps and bases.
 
 use super::SPECIES;
-use super::closeness::View;
+use super::columns::Forecast;
 use crate::entropy::Coder;
 use crate::sequence::maf::blend::Blend;
 use crate::sequence::maf::block::Row;
+use crate::sequence::maf::grid::GAP;
 use crate::sequence::maf::{COARSE, FINE, MEDIUM, context, flag};
 
 const RATE: i32 = 400;
 
-/// How many earlier rows came into a column with a base or a gap, and then stayed or switched.
-#[derive(Clone, Copy, Default)]
-pub(super) struct GapColumn([[u8; 2]; 2]);
-
 /// The state of the row being coded.
+#[derive(Clone, Copy)]
 pub(super) struct GapRow {
-    species: usize,
+    pub species: usize,
     /// What it means for a column to have no base yet: the fewer rows follow, the likelier one is now.
     outlook: usize,
-    in_gap: bool,
-    /// Columns since the last switch.
-    run: usize,
-    /// [`View::gaps`] at the column before.
-    kin_gaps: usize,
+    /// The first column of the stretch.
+    pub origin: usize,
+    /// The column of the latest switch.
+    pub switched: usize,
+}
+
+impl GapRow {
+    pub fn new(row: Row, rows_above: usize) -> Self {
+        let outlook = 1 + row.following.min(2) + 3 * usize::from(rows_above == 0);
+        Self { species: row.species, outlook, origin: 0, switched: 0 }
+    }
 }
 
 pub(super) struct GapModel(Blend<4>);
 
 impl GapModel {
-    pub fn new(sure: u32) -> Self {
-        Self(Blend::new(16, RATE, sure))
+    pub fn new(mixing: bool) -> Self {
+        Self(Blend::new(16, RATE, mixing))
     }
 
-    pub fn start_row(&self, row: Row, rows_above: usize) -> GapRow {
-        let outlook = 1 + row.following.min(2) + 3 * usize::from(rows_above == 0);
-        GapRow { species: row.species, outlook, in_gap: false, run: 0, kin_gaps: 0 }
-    }
-
+    /// Codes whether the row has a gap at a column of the stretch.
     #[inline(always)]
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
         row: &mut GapRow,
-        column: &mut GapColumn,
-        view: View,
+        forecast: &Forecast,
+        at: usize,
+        was_gap: bool,
         gap: bool,
     ) -> bool {
-        let side = usize::from(row.in_gap);
-        let ([stayed, switched], [kept_off, came_over]) = (column.0[side], column.0[1 - side]);
-        let no_base = column.0[0][0] | column.0[1][1] == 0;
+        let (side, column) = (flag(was_gap), row.origin + at);
+        let moves = &forecast.columns.moves;
+        let moves = |side: usize| [moves[side][0][at], moves[side][1][at]];
+        let [stayed, switched] = moves(side.0);
+        let kin_gaps = |rank: usize| {
+            let symbols = &forecast.kin.rows[rank];
+            (context([flag(symbols[at] == GAP), flag(symbols[at + 1] == GAP)]), 4)
+        };
+        let (no_base, fresh) = (forecast.guess[at] == GAP, flag(column == 0));
         let outlook = (if no_base { row.outlook } else { 0 }, 7);
-        let (before, now) = (row.kin_gaps, view.gaps());
-        let closest = (before >> 2 << 1 | now >> 2, 4);
-        let (side, fresh) = (flag(row.in_gap), flag(row.run == 0));
-        let contexts = [
-            context([
-                side,
-                fresh,
-                (before >> 1, 4),
-                (now >> 1, 4),
-                COARSE.of(switched),
-                COARSE.of(stayed),
-                outlook,
-            ]),
-            context([
-                side,
-                FINE.of(switched),
-                FINE.of(stayed),
-                MEDIUM.of(came_over),
-                COARSE.of(kept_off),
-                fresh,
-            ]),
-            context([
-                side,
-                (before, 8),
-                (now, 8),
-                view.distances[0],
-                MEDIUM.of(row.run),
-                flag(view.next > 4),
-            ]),
-            context([(row.species, SPECIES), side, closest, flag(switched > 0), flag(no_base), fresh]),
-        ];
-        let mixer = context([side, closest, flag(switched > 0)]);
-        let switches = self.0.code(coder, gap != row.in_gap, contexts, mixer);
-        let count = &mut column.0[side.0][usize::from(switches)];
-        *count = count.saturating_add(1);
-        row.run = if switches { 1 } else { row.run + 1 };
-        row.in_gap ^= switches;
-        row.kin_gaps = now;
-        row.in_gap
+        let (closest, second) = (kin_gaps(0), kin_gaps(1));
+        let first = context([side, fresh, closest, second, COARSE.of(switched), COARSE.of(stayed), outlook]);
+        let switches = self.0.code_alone(coder, gap != was_gap, first).unwrap_or_else(|| {
+            let [kept_off, came_over] = moves(1 - side.0);
+            let (distance, run) = (forecast.kin.distances[0], MEDIUM.of(column - row.switched));
+            let contexts = [
+                first,
+                context([
+                    side,
+                    FINE.of(switched),
+                    FINE.of(stayed),
+                    MEDIUM.of(came_over),
+                    COARSE.of(kept_off),
+                    fresh,
+                ]),
+                context([side, closest, second, kin_gaps(2), distance, run]),
+                context([(row.species, SPECIES), side, closest, flag(switched > 0), flag(no_base), fresh]),
+            ];
+            self.0.code_mixed(coder, gap != was_gap, contexts, context([side, closest, flag(switched > 0)]))
+        });
+        if switches {
+            row.switched = column;
+        }
+        was_gap != switches
     }
 }

@@ -25,7 +25,7 @@ impl OtherModel {
             any: Default::default(),
             here: Default::default(),
             changed: BitProbability::default(),
-            letters: Blend::new(0, 0, u32::MAX),
+            letters: Blend::new(0, 0, false),
             letter: b'N',
         }
     }

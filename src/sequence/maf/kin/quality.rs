@@ -6,11 +6,11 @@ use crate::entropy::Coder;
 use crate::sequence::maf::blend::Blend;
 use crate::sequence::maf::{MEMORY, Scale, context};
 
-const RATE: i32 = 400;
+const RATE: i32 = 800;
 const BITS: u32 = 4;
 const VALUES: usize = 1 << BITS;
 
-static RUNS: Scale = Scale::new(&[1, 2, 3, 4, 6, 9, 14, 22, 40, 90, 255]);
+static RUNS: Scale<11> = Scale::new([1, 2, 3, 4, 6, 9, 14, 22, 40, 90, 255]);
 
 /// The latest qualities of a species.
 #[derive(Clone, Copy, Default)]
@@ -39,12 +39,12 @@ pub(super) struct QualityModel {
 }
 
 impl QualityModel {
-    pub fn new(sure: u32) -> Self {
+    pub fn new(mixing: bool) -> Self {
         Self {
             trends: vec![Trend::default(); SPECIES],
             any: vec![BitProbability::default(); VALUES * RUNS.of(0_u8).1],
-            changed: Blend::new(VALUES, RATE, sure),
-            value: Blend::new(VALUES, RATE, sure),
+            changed: Blend::new(VALUES, RATE, mixing),
+            value: Blend::new(VALUES, RATE, mixing),
         }
     }
 
@@ -58,8 +58,9 @@ impl QualityModel {
             return;
         }
         for quality in qualities {
-            let [last, second, third] = trend.latest.map(|quality| (quality, VALUES));
-            let [quick, slow] = trend.means.map(|mean| (mean / 128, 2 * VALUES));
+            let latest = |age: usize| (trend.latest[age], VALUES);
+            let (last, second, third) = (latest(0), latest(1), latest(2));
+            let (quick, slow) = ((trend.means[0] / 128, 2 * VALUES), (trend.means[1] / 128, 2 * VALUES));
             let (recent, own) = (context([last, second, third]), context([(species, SPECIES), last]));
             let contexts = [context([last, RUNS.of(trend.run), slow]), recent, own * 8 + trend.run.min(7)];
             if self.changed.code(coder, usize::from(*quality) != last.0, contexts, last.0) {

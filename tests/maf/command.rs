@@ -1,0 +1,57 @@
+//! The command line on MAF files.
+
+use std::fs::{self, File};
+use std::io::Write;
+
+use flate2::write::GzEncoder;
+
+use crate::common::{command, fail, succeed};
+use crate::generate::{HEADER, alignment, blocks};
+
+#[test]
+fn each_parameter_reaches_the_archive() {
+    let (folder, file) = (tempfile::tempdir().unwrap(), alignment(30, 8, 1));
+    let folder = folder.path();
+    fs::write(folder.join("x.maf"), &file).unwrap();
+    let mut sizes = Vec::new();
+    for (flags, shown) in [
+        ("--level best", "best"),
+        ("--maf-group 4", "default"),
+        ("--method mafco", "C, 10 cells"),
+        ("--method mafco --template a", "A, 10 cells"),
+        ("--method mafco --template B --template-size 12", "B, 12 cells"),
+        ("--method mafco --template D --template-size 1", "D, 1 cells"),
+        ("--method mafco --template E", "E, 10 cells"),
+        ("--method saco", "T4, T9, T10, ACM, SCM, CM5"),
+        ("--method saco --saco-gamma 0.5", "0.5000"),
+        ("--method saco --saco-models cm5,scm", "SCM, CM5"),
+    ] {
+        let arguments = format!("compress x.maf --force {flags}");
+        succeed(folder, &arguments.split(' ').collect::<Vec<_>>());
+        assert!(succeed(folder, &["info", "x.maf.spk"]).0.contains(shown), "{flags}");
+        assert!(succeed(folder, &["decompress", "x.maf.spk", "-o", "-"]).0 == file);
+        sizes.push(fs::metadata(folder.join("x.maf.spk")).unwrap().len());
+    }
+    sizes.sort_unstable();
+    assert!(sizes.is_sorted_by(|one, other| one < other), "{sizes:?}");
+    assert!(fail(folder, 2, &["compress", "x.maf", "--template", "F"]).contains("A, B, C, D, E"));
+    assert!(fail(folder, 2, &["compress", "x.maf", "--saco-gamma", "1"]).contains("from 0 to below 1"));
+}
+
+#[test]
+fn gzip_members_and_a_pipe_give_one_archive_on_any_number_of_threads() {
+    let (folder, blocks) = (tempfile::tempdir().unwrap(), blocks(40, 5, 2));
+    let (folder, file) = (folder.path(), HEADER.to_owned() + &blocks.concat());
+    fs::write(folder.join("plain"), &file).unwrap();
+    let gzip = File::create(folder.join("x.maf.gz")).unwrap();
+    for part in file.as_bytes().chunks(7001) {
+        GzEncoder::new(&gzip, flate2::Compression::fast()).write_all(part).unwrap();
+    }
+    succeed(folder, &["compress", "x.maf.gz", "--maf-group", "4", "--threads", "3"]);
+    let mut piped = command(folder);
+    piped.args(["compress", "-", "-o", "-", "--maf-group", "4", "--threads", "1"]);
+    let piped = piped.stdin(File::open(folder.join("plain")).unwrap()).output().unwrap();
+    assert!(piped.stdout == fs::read(folder.join("x.maf.spk")).unwrap());
+    let (fetched, _) = succeed(folder, &["decompress", "x.maf.spk", "--region", "blocks:10-20", "-o", "-"]);
+    assert_eq!(fetched, HEADER.to_owned() + &blocks[9..20].concat());
+}
