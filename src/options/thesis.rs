@@ -1,5 +1,7 @@
 //! Parameters of the bitplane and tree methods for images (thesis, chapter 3).
 
+use std::ops::{Range, RangeInclusive};
+
 /// Parameters of `bitplane`, `greedy`, `segmented`, `hc`, `sbr`, `sbc`, `sbc-mix` and `btd`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -16,6 +18,13 @@ pub struct ThesisOptions {
     pub alpha: f64,
     /// The forgetting factor γ of `sbc-mix`, from 0 to below 1. The default is 0.95.
     pub gamma: f64,
+}
+
+impl ThesisOptions {
+    /// What [`Self::alpha`] may be.
+    pub const ALPHAS: RangeInclusive<f64> = 1.0 / 64.0..=16.0;
+    /// What [`Self::gamma`] may be.
+    pub const GAMMAS: Range<f64> = 0.0..1.0;
 }
 
 impl Default for ThesisOptions {

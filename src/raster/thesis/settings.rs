@@ -31,10 +31,10 @@ impl Settings {
     pub fn new(options: &ThesisOptions) -> Result<Self> {
         let &ThesisOptions { alpha, gamma, context_bits, search_area, size_search, .. } = options;
         let refuse = |cause: String| Err(Error::Parameter(cause));
-        if !(1.0 / f64::from(ALPHA_PARTS)..=MAX_ALPHA.into()).contains(&alpha) {
+        if !ThesisOptions::ALPHAS.contains(&alpha) {
             return refuse(format!("alpha must lie from 1/{ALPHA_PARTS} to {MAX_ALPHA}, not at {alpha}"));
         }
-        if !(0.0..1.0).contains(&gamma) {
+        if !ThesisOptions::GAMMAS.contains(&gamma) {
             return refuse(format!("the forgetting factor must lie from 0 to below 1, not at {gamma}"));
         }
         if usize::from(context_bits) > MAX_CONTEXT_BITS {

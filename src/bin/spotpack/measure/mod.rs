@@ -1,10 +1,32 @@
-//! Commands.
+//! The commands that measure images.
+
+mod compare;
+mod pages;
+mod rd;
+mod spot_flags;
+mod spots;
+mod stats;
+mod table;
 
 #[derive(clap::Subcommand, Debug)]
-pub enum Command {}
+pub enum Command {
+    /// Measure how far one image is from another: RMSE, MAE, PSNR and MDM
+    Compare(compare::Arguments),
+    /// Measure RMSE, MAE and MDM against rate, for several methods
+    Rd(rd::Arguments),
+    /// Show the size, depth, entropy, intensity usage and Gini index of images
+    Stats(stats::Arguments),
+    /// List the spots of a scan, and draw them on a PNG
+    Spots(spots::Arguments),
+}
 
 impl Command {
     pub fn run(self) -> spotpack::Result<()> {
-        match self {}
+        match self {
+            Self::Compare(arguments) => arguments.run(),
+            Self::Rd(arguments) => arguments.run(),
+            Self::Stats(arguments) => arguments.run(),
+            Self::Spots(arguments) => arguments.run(),
+        }
     }
 }

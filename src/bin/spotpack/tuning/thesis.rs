@@ -1,5 +1,8 @@
 //! Flags for the bitplane and tree methods.
 
+use std::fmt::Debug;
+use std::ops::RangeBounds;
+
 use spotpack::Options;
 use spotpack::options::{SearchArea, SizeSearch, ThesisOptions};
 
@@ -21,9 +24,11 @@ pub struct ThesisFlags {
     threshold: Option<u16>,
     /// The estimator's alpha, from 1/64 to 16
     #[arg(long, value_name = "A", default_value_t = ThesisOptions::default().alpha)]
+    #[arg(value_parser = |text: &str| within(text, ThesisOptions::ALPHAS))]
     plane_alpha: f64,
     /// The forgetting factor of sbc-mix, from 0 to below 1
     #[arg(long, value_name = "G", default_value_t = ThesisOptions::default().gamma)]
+    #[arg(value_parser = |text: &str| within(text, ThesisOptions::GAMMAS))]
     plane_gamma: f64,
 }
 
@@ -59,4 +64,11 @@ impl ThesisFlags {
         thesis.alpha = self.plane_alpha;
         thesis.gamma = self.plane_gamma;
     }
+}
+
+fn within(text: &str, range: impl RangeBounds<f64> + Debug) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|number| range.contains(number))
+        .ok_or_else(|| format!("expected a number in {range:?}"))
 }

@@ -1,0 +1,136 @@
+//! Finds blobs in a patch as the peaks of a difference of blurs, and fits a circle to each along rays.
+
+use std::f32::consts::TAU;
+
+use super::patch::Patch;
+use crate::analysis::image::Spot;
+
+/// Blur passes of the three pictures whose two differences answer to radii of about 3 and 4.5.
+const BLURS: [usize; 3] = [5, 11, 22];
+/// A blob's peak is at least this many deviations of the noise.
+const LEAST_PEAK: f32 = 0.15;
+
+const RAYS: usize = 16;
+/// Samples along a ray, two to a pixel.
+const SAMPLES: usize = 21;
+/// The samples at which an edge may lie. An edge at either end belongs to another octave.
+const EDGES: std::ops::RangeInclusive<usize> = 3..=15;
+/// An edge is the fall from this many samples before it to as many after.
+const EDGE_WIDTH: usize = 2;
+
+/// The contrast, in deviations of the noise, times the radius: larger spots may be fainter.
+const LEAST_SIGNIFICANCE: f32 = 6.0;
+/// The mean contrast of the rays over its deviation from ray to ray.
+const LEAST_ROUNDNESS: f32 = 2.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Circle {
+    pub spot: Spot,
+    pub is_bright: bool,
+    pub roundness: f32,
+}
+
+impl Circle {
+    pub fn moved(mut self, right: f64, down: f64) -> Self {
+        (self.spot.x, self.spot.y) = (self.spot.x + right, self.spot.y + down);
+        self
+    }
+
+    /// From an octave whose pixels are `factor` wide.
+    pub fn magnified(self, factor: u32) -> Self {
+        let (Spot { x, y, radius }, factor) = (self.spot, f64::from(factor));
+        let centre = |place: f64| (place + 0.5) * factor - 0.5;
+        Self { spot: Spot { x: centre(x), y: centre(y), radius: radius * factor }, ..self }
+    }
+}
+
+/// The circles that start from a peak inside the patch's halo. One spot may give several.
+pub fn find(patch: &Patch, halo: usize) -> Vec<Circle> {
+    let (noise, smooth, width) = (patch.noise(), patch.blurred(1), patch.width);
+    let directions: [_; RAYS] = std::array::from_fn(|ray| (TAU * ray as f32 / RAYS as f32).sin_cos());
+    let mut finer = smooth.blurred(BLURS[0] - 1);
+    let mut circles = Vec::new();
+    for blurs in BLURS.windows(2) {
+        let coarser = finer.blurred(blurs[1] - blurs[0]);
+        let blobs: Vec<_> =
+            finer.light.iter().zip(&coarser.light).map(|(fine, coarse)| fine - coarse).collect();
+        for (x, y) in (halo..patch.height - halo).flat_map(|y| (halo..width - halo).map(move |x| (x, y))) {
+            let (place, sign) = (y * width + x, blobs[y * width + x].signum());
+            let beats = |step: usize| {
+                sign * blobs[place] >= (sign * blobs[place - step]).max(sign * blobs[place + step])
+            };
+            if blobs[place].abs() > LEAST_PEAK * noise
+                && [1, width - 1, width, width + 1].into_iter().all(beats)
+            {
+                let fit = Fit { patch: &smooth, directions: &directions, sign };
+                circles.extend(fit.circle(x as f32, y as f32, noise));
+            }
+        }
+        finer = coarser;
+    }
+    circles
+}
+
+/// The light along one ray from a centre.
+type Ray = [f32; SAMPLES];
+
+struct Fit<'a> {
+    patch: &'a Patch,
+    directions: &'a [(f32, f32); RAYS],
+    /// Makes a dark blob bright.
+    sign: f32,
+}
+
+impl Fit<'_> {
+    /// Centres a circle on the edges that the rays meet, and keeps it if it is clear and round.
+    fn circle(&self, mut x: f32, mut y: f32, noise: f32) -> Option<Circle> {
+        let rays = self.rays(x, y);
+        let edge = steepest(EDGES, |edge| total_fall(&rays, edge));
+        for (ray, (down, right)) in rays.iter().zip(self.directions) {
+            let near = (edge - EDGE_WIDTH).max(EDGE_WIDTH)..=edge + EDGE_WIDTH;
+            let shift = (steepest(near, |edge| fall(ray, edge)) as f32 - edge as f32) / RAYS as f32;
+            (x, y) = (x + shift * right, y + shift * down);
+        }
+
+        let rays = self.rays(x, y);
+        let edge = steepest(EDGES, |edge| total_fall(&rays, edge));
+        let contrasts = rays.map(|ray| mean(&ray[..edge]) - mean(&ray[edge + EDGE_WIDTH..][..EDGE_WIDTH]));
+        let contrast = mean(&contrasts);
+        let roundness = contrast / mean(&contrasts.map(|each| (each - contrast).powi(2))).sqrt();
+        // The top of the parabola through three falls places the edge between samples.
+        let [before, here, after] = [edge - 1, edge, edge + 1].map(|edge| total_fall(&rays, edge));
+        let radius = (edge as f32 + 0.5 * (after - before) / (2.0 * here - before - after)) / 2.0;
+        let is_spot = edge != *EDGES.start()
+            && edge != *EDGES.end()
+            && contrast * radius >= LEAST_SIGNIFICANCE * noise
+            && roundness >= LEAST_ROUNDNESS;
+        let spot = Spot { x: x.into(), y: y.into(), radius: radius.into() };
+        is_spot.then_some(Circle { spot, is_bright: self.sign > 0.0, roundness })
+    }
+
+    fn rays(&self, x: f32, y: f32) -> [Ray; RAYS] {
+        self.directions.map(|(down, right)| {
+            std::array::from_fn(|sample| {
+                let distance = sample as f32 / 2.0;
+                self.sign * self.patch.at(x + distance * right, y + distance * down)
+            })
+        })
+    }
+}
+
+fn fall(ray: &Ray, edge: usize) -> f32 {
+    ray[edge - EDGE_WIDTH] - ray[edge + EDGE_WIDTH]
+}
+
+fn total_fall(rays: &[Ray], edge: usize) -> f32 {
+    rays.iter().map(|ray| fall(ray, edge)).sum()
+}
+
+fn steepest(edges: impl Iterator<Item = usize>, fall: impl Fn(usize) -> f32) -> usize {
+    let falls = edges.map(|edge| (fall(edge), edge));
+    falls.max_by(|a, b| a.0.total_cmp(&b.0)).expect("some edge is tried").1
+}
+
+fn mean(values: &[f32]) -> f32 {
+    values.iter().sum::<f32>() / values.len() as f32
+}

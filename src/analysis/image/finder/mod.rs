@@ -1,0 +1,68 @@
+//! Finds the spots of a scan, with no knowledge of its grid.
+//!
+//! Blobs are looked for at every octave of size, bright and dark. Each is kept if it fits a circle
+//! whose edge stands clear of the noise all round. The spots of one array are printed alike, so only
+//! circles of the commonest kind and size remain: dust, scratches and wells go.
+
+mod circle;
+mod patch;
+mod sieve;
+
+use circle::Circle;
+use patch::Patch;
+use rayon::prelude::*;
+
+use super::Spot;
+use crate::Image;
+use crate::raster::{Plane, Rect};
+
+/// Each octave finds radii of up to 7 of its own pixels, so the last reaches about 110.
+const OCTAVES: u32 = 5;
+
+/// An octave is searched in squares of this side, which bounds memory and gives threads work.
+const PATCH_SIDE: usize = 256;
+/// Each square is read with this much around it.
+const HALO: usize = 16;
+
+/// The spots of an image, in raster order, with radii from about 2 to 110 pixels. They may be
+/// brighter or darker than their background. Of several channels, the brightest is taken at each pixel.
+pub fn find_spots(image: &Image) -> Vec<Spot> {
+    let mut octave = image.planes[0].clone();
+    for channel in image.channels().skip(1) {
+        octave.samples.iter_mut().zip(channel).for_each(|(most, &sample)| *most = sample.max(*most));
+    }
+    let scale = patch::light_scale(&octave);
+    let mut circles = Vec::new();
+    for halvings in 0..OCTAVES {
+        circles.extend(search(&octave, &scale).into_iter().map(|circle| circle.magnified(1 << halvings)));
+        octave = halved(&octave);
+    }
+    let mut spots = sieve::alike_and_apart(circles);
+    spots.sort_by(|a, b| a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x)));
+    spots
+}
+
+fn search(octave: &Plane, scale: &[f32]) -> Vec<Circle> {
+    let starts = |size: usize| (0..size).step_by(PATCH_SIDE);
+    let corners: Vec<_> =
+        starts(octave.height).flat_map(|y| starts(octave.width).map(move |x| (x, y))).collect();
+    let in_square = |&(x, y): &(usize, usize)| {
+        let (width, height) = (PATCH_SIDE.min(octave.width - x), PATCH_SIDE.min(octave.height - y));
+        let circles = circle::find(&Patch::cut(octave, Rect { x, y, width, height }, HALO, scale), HALO);
+        circles.into_iter().map(move |circle| circle.moved(x as f64 - HALO as f64, y as f64 - HALO as f64))
+    };
+    corners.par_iter().flat_map_iter(in_square).collect()
+}
+
+/// The means of squares of four pixels.
+fn halved(plane: &Plane) -> Plane {
+    let (width, height) = (plane.width / 2, plane.height / 2);
+    let mut samples = Vec::with_capacity(width * height);
+    for y in 0..height {
+        let pairs = plane.row(2 * y).chunks_exact(2).zip(plane.row(2 * y + 1).chunks_exact(2));
+        samples.extend(
+            pairs.map(|(above, below)| above[0].midpoint(below[1]).midpoint(above[1].midpoint(below[0]))),
+        );
+    }
+    Plane::new(width, height, samples)
+}

@@ -1,0 +1,76 @@
+//! A part of an image on a logarithmic scale, where faint and bright spots have edges alike.
+
+use crate::raster::{Plane, Rect};
+
+/// The median of |x| for a normal x of unit deviation.
+const MEDIAN_DEVIATION: f32 = 0.6745;
+
+/// The logarithm starts this share of the plane's range below its darkest value, so that noise
+/// about zero is not blown up.
+const PEDESTAL: f32 = 1.0 / 512.0;
+
+/// Less noise than this share of the light is not believed.
+const LEAST_NOISE: f32 = 0.002;
+
+/// The light of each sample value of a plane.
+pub fn light_scale(plane: &Plane) -> Vec<f32> {
+    let least = plane.samples.iter().copied().min().unwrap_or(0);
+    let range = plane.samples.iter().copied().max().unwrap_or(0) - least;
+    let pedestal = (f32::from(range) * PEDESTAL).max(4.0);
+    (0..=u16::MAX).map(|sample| (f32::from(sample.saturating_sub(least)) + pedestal).ln()).collect()
+}
+
+#[derive(Clone)]
+pub struct Patch {
+    pub width: usize,
+    pub height: usize,
+    pub light: Vec<f32>,
+}
+
+impl Patch {
+    /// A part of a plane with a `halo` around it. Past the plane's edge it is mirrored.
+    pub fn cut(plane: &Plane, part: Rect, halo: usize, scale: &[f32]) -> Self {
+        let mirrored = |place: usize, size: usize| {
+            let folded = place.abs_diff(halo) % (2 * size);
+            folded.min(2 * size - 1 - folded)
+        };
+        let (width, height) = (part.width + 2 * halo, part.height + 2 * halo);
+        let columns: Vec<_> = (part.x..part.x + width).map(|x| mirrored(x, plane.width)).collect();
+        let rows = (part.y..part.y + height).map(|y| plane.row(mirrored(y, plane.height)));
+        let light = rows.flat_map(|row| columns.iter().map(|&x| scale[usize::from(row[x])])).collect();
+        Self { width, height, light }
+    }
+
+    /// The deviation of the noise, from the median step between pixels two rows and columns apart.
+    pub fn noise(&self) -> f32 {
+        let pairs = self.light.iter().zip(&self.light[2 * self.width + 2..]).step_by(7);
+        let mut steps: Vec<_> = pairs.map(|(a, b)| (a - b).abs()).collect();
+        let middle = steps.len() / 2;
+        let median = *steps.select_nth_unstable_by(middle, f32::total_cmp).1;
+        (median / MEDIAN_DEVIATION / std::f32::consts::SQRT_2).max(LEAST_NOISE)
+    }
+
+    /// Blurred by a binomial kernel, which adds half of `passes` to the variance along each axis.
+    /// Each pass spoils one more pixel of the halo.
+    pub fn blurred(&self, passes: usize) -> Self {
+        let (mut light, mut next) = (self.light.clone(), self.light.clone());
+        for step in [1, self.width].repeat(passes) {
+            let triples = light.iter().zip(&light[step..]).zip(&light[2 * step..]);
+            for (blurred, ((before, here), after)) in next[step..].iter_mut().zip(triples) {
+                *blurred = 0.25 * (before + after) + 0.5 * here;
+            }
+            std::mem::swap(&mut light, &mut next);
+        }
+        Self { light, ..*self }
+    }
+
+    /// The light at any point, by bilinear interpolation.
+    #[inline]
+    pub fn at(&self, x: f32, y: f32) -> f32 {
+        let (column, row) = ((x as usize).min(self.width - 2), (y as usize).min(self.height - 2));
+        let (across, down) = (x - column as f32, y - row as f32);
+        let along = |start: usize| self.light[start] + across * (self.light[start + 1] - self.light[start]);
+        let start = row * self.width + column;
+        along(start) + down * (along(start + self.width) - along(start))
+    }
+}

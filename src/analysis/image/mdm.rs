@@ -1,0 +1,126 @@
+//! The Microarray Distortion Metric (thesis, section 3.7, after Hernández-Cabronero et al., 2013).
+
+use rayon::prelude::*;
+
+use super::Spot;
+use crate::raster::Plane;
+use crate::{Error, Result};
+
+/// How sharply MDM falls as the means stray (equation 3.28).
+const SENSITIVITY: f64 = 3.0;
+
+/// A spot's own pixels end this far inside its rim, and its background starts as far outside.
+const GUARD: f64 = 1.0;
+/// The background ends this far outside the rim.
+const REACH: f64 = 5.0;
+
+/// Spots and their backgrounds may cover each pixel this many times on average.
+const MOST_OVERLAP: usize = 64;
+
+/// The largest ratio between two images' means of a spot, of a local background, and of all pixels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ratios([f64; 3]);
+
+impl Ratios {
+    /// The ratios of two planes, and how many spots had a pixel in them. `offsets` are taken from
+    /// the samples of each, to give their true values.
+    pub fn of(planes: [&Plane; 2], offsets: [i32; 2], spots: &[Spot]) -> Result<(Self, usize)> {
+        let (width, height) = (planes[0].width, planes[0].height);
+        let boxes = spots.iter().map(|spot| spot.reach(REACH, width, height));
+        if boxes.map(|(columns, rows)| columns.len() * rows.len()).sum::<usize>()
+            > MOST_OVERLAP * (width * height).max(1 << 20)
+        {
+            return Err(Error::Input(format!(
+                "the spots cover the image over {MOST_OVERLAP} times; are their sizes in pixels?"
+            )));
+        }
+        let of_sums = |Sums { samples, count }: Sums| {
+            let [first, second] = [0, 1].map(|side| samples[side] - count * i64::from(offsets[side]));
+            ratio(first, second)
+        };
+        let sums: Vec<_> = spots.par_iter().map(|spot| spot_sums(planes, spot)).collect();
+        let worst = |part: usize| sums.iter().map(|sums| of_sums(sums[part])).fold(1.0, f64::max);
+        let samples = planes.map(|plane| plane.samples.iter().copied().map(i64::from).sum());
+        let global = of_sums(Sums { samples, count: (width * height) as i64 });
+        Ok((Self([worst(0), worst(1), global]), sums.iter().filter(|sums| sums[0].count > 0).count()))
+    }
+
+    /// The larger of each ratio.
+    pub fn worst(self, other: Self) -> Self {
+        Self([0, 1, 2].map(|kind| self.0[kind].max(other.0[kind])))
+    }
+
+    /// MDM in decibels (equations 3.24, 3.28 and 3.29), where `max` is the largest value of either image.
+    pub fn mdm(self, max: f64, mse: f64) -> f64 {
+        let power = 2.0 / (1.0 + (-SENSITIVITY * (self.0.iter().sum::<f64>() - 3.0)).exp());
+        10.0 * (65535.0 * 65535.0 / (max.powf(power) - max + max.min(mse))).log10()
+    }
+}
+
+/// The same pixels of both images.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    samples: [i64; 2],
+    count: i64,
+}
+
+/// The sums of a spot and of its local background.
+fn spot_sums(planes: [&Plane; 2], spot: &Spot) -> [Sums; 2] {
+    let (columns, rows) = spot.reach(REACH, planes[0].width, planes[0].height);
+    let inside = (spot.radius - GUARD).max(0.0).powi(2);
+    let around = (spot.radius + GUARD).powi(2)..(spot.radius + REACH).powi(2);
+    let mut sums = [Sums::default(); 2];
+    for y in rows {
+        let rows = planes.map(|plane| plane.row(y));
+        for x in columns.clone() {
+            let square = (x as f64 - spot.x).powi(2) + (y as f64 - spot.y).powi(2);
+            if square < inside || around.contains(&square) {
+                let part = &mut sums[usize::from(square >= inside)];
+                part.samples = [0, 1].map(|side| part.samples[side] + i64::from(rows[side][x]));
+                part.count += 1;
+            }
+        }
+    }
+    sums
+}
+
+/// The larger over the smaller: 1 for equal sums, zeros too, and infinite if only one is zero or
+/// their signs differ.
+fn ratio(first: i64, second: i64) -> f64 {
+    if first == second {
+        return 1.0;
+    }
+    let quotient = first as f64 / second as f64;
+    if quotient > 0.0 { quotient.max(second as f64 / first as f64) } else { f64::INFINITY }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_check_values_hold() {
+        let checks =
+            [(3.0, 76.329), (3.001, 65.540), (3.01, 55.552), (3.1, 41.917), (3.5, 17.577), (5.0, 0.238)];
+        for (sum, expected) in checks {
+            let mdm = Ratios([sum - 2.0, 1.0, 1.0]).mdm(65535.0, 100.0);
+            assert!((mdm - expected).abs() < 5e-4, "{sum}: {mdm}");
+        }
+        assert_eq!(Ratios([1.0; 3]).mdm(65535.0, 0.0), f64::INFINITY);
+    }
+
+    #[test]
+    fn a_zero_mean_is_the_worst_unless_both_are_zero() {
+        assert_eq!([ratio(0, 0), ratio(2, 3), ratio(-3, -2)], [1.0, 1.5, 1.5]);
+        assert_eq!([ratio(0, 5), ratio(5, 0), ratio(-5, 5)], [f64::INFINITY; 3]);
+        assert!(Ratios([f64::INFINITY, 1.0, 1.0]).mdm(65535.0, 100.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn the_rim_belongs_to_neither_part() {
+        let plane = Plane::new(21, 21, vec![1; 441]);
+        let [spot, background] = spot_sums([&plane; 2], &Spot { x: 10.0, y: 10.0, radius: 3.0 });
+        // Lattice points nearer than 2, 4 and 8 number 9, 45 and 193.
+        assert_eq!((spot.count, background.count), (9, 193 - 45));
+    }
+}

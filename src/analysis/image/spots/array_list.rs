@@ -1,0 +1,33 @@
+//! The spots of a GenePix array list (`.gal`), which gives only the grid of each block.
+
+use super::header::Header;
+use super::{MOST_SPOTS, Spot, on_line};
+use crate::{Error, Result};
+
+/// Every place of every block, in micrometres.
+pub fn lay_out(header: &Header) -> Result<Vec<Spot>> {
+    if header.numbers("blocktype")?.is_some_and(|[packing]| packing != 0.0) {
+        let cause = "its blocks are orange-packed, and only rectangular ones are laid out";
+        return Err(Error::Input(format!("{cause}; give the scan's .gpr file instead")));
+    }
+    let mut spots = Vec::new();
+    for record in header.records.iter().filter(|record| record.is_block()) {
+        let [left, top, diameter, columns, column_pitch, rows, row_pitch] = record.numbers()?;
+        if diameter < 0.0 || [columns, rows].iter().any(|count| *count < 1.0 || count.fract() != 0.0) {
+            let fields = "x, y, diameter, columns, column pitch, rows and row pitch";
+            return Err(on_line(record.line, format!("a block is {fields}, with whole counts from 1 up")));
+        }
+        if spots.len() as f64 + columns * rows > MOST_SPOTS as f64 {
+            return Err(on_line(record.line, format!("the blocks have over {MOST_SPOTS} spots")));
+        }
+        for y in (0..rows as u32).map(|row| top + f64::from(row) * row_pitch) {
+            let across = (0..columns as u32).map(|column| left + f64::from(column) * column_pitch);
+            spots.extend(across.map(|x| Spot { x, y, radius: diameter / 2.0 }));
+        }
+    }
+    if spots.is_empty() {
+        let cause = "places no spots: it has neither records like 'Block1=' nor rows under X, Y and Dia.";
+        return Err(Error::Input(cause.into()));
+    }
+    Ok(spots)
+}

@@ -1,0 +1,73 @@
+//! The `Key=value` records at the top of an Axon Text File, as GenePix or a spreadsheet saved them.
+
+use super::number::{Comma, bare, quoted};
+use super::on_line;
+use crate::Result;
+
+/// What stands between the fields of a line, or pads it.
+const SEPARATORS: [char; 4] = [',', ';', '\t', ' '];
+
+pub struct Header<'a> {
+    has_signature: bool,
+    pub records: Vec<Record<'a>>,
+}
+
+pub struct Record<'a> {
+    /// Counted from 1.
+    pub line: usize,
+    /// In lower case, and without blanks.
+    pub key: String,
+    value: &'a str,
+}
+
+impl<'a> Header<'a> {
+    /// The count of records on the second line is often wrong after editing, so it is not relied on.
+    pub fn read(text: &'a str) -> Self {
+        let record = |(line, text): (usize, &'a str)| {
+            let (key, value) = text.split_once('=').filter(|_| !bare(text).starts_with('#'))?;
+            let key = key.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase();
+            Some(Record { line, key, value })
+        };
+        let is_signature = |line| bare(line).split(SEPARATORS).next().is_some_and(|word| bare(word) == "ATF");
+        Self {
+            has_signature: text.lines().any(is_signature),
+            records: (1..).zip(text.lines()).filter_map(record).collect(),
+        }
+    }
+
+    pub fn is_genepix(&self) -> bool {
+        self.has_signature || self.records.iter().any(|record| record.is_block() || record.key == "pixelsize")
+    }
+
+    /// The numbers of a record, unless it is missing or empty.
+    pub fn numbers<const N: usize>(&self, key: &str) -> Result<Option<[f64; N]>> {
+        let filled = |record: &&Record| record.key == key && record.cells(&SEPARATORS).next().is_some();
+        self.records.iter().find(filled).map(Record::numbers).transpose()
+    }
+}
+
+impl Record<'_> {
+    /// Whether this is `Block1`, `Block2` and so on.
+    pub fn is_block(&self) -> bool {
+        self.key.strip_prefix("block").is_some_and(|number| number.parse::<u32>().is_ok())
+    }
+
+    /// Commas part the numbers, unless that gives too many: then they are decimal commas.
+    pub fn numbers<const N: usize>(&self) -> Result<[f64; N]> {
+        let mut cells: Vec<_> = self.cells(&SEPARATORS).collect();
+        if cells.len() > N {
+            cells = self.cells(&SEPARATORS[1..]).collect();
+        }
+        let comma = Comma::of(cells.iter().copied());
+        let numbers: Result<Vec<_>, _> = cells.iter().map(|cell| comma.number(cell)).collect();
+        let numbers = numbers.map_err(|cause| on_line(self.line, cause))?;
+        numbers
+            .try_into()
+            .map_err(|_| on_line(self.line, format!("{} should be {N} numbers", quoted(self.value))))
+    }
+
+    fn cells(&self, separators: &[char]) -> impl Iterator<Item = &str> {
+        let cells = self.value.split(separators).map(|cell| cell.trim_matches([',', '"'])).map(bare);
+        cells.filter(|cell| !cell.is_empty())
+    }
+}

@@ -1,0 +1,43 @@
+//! Which pages of a file a measuring command reads.
+
+use std::path::Path;
+
+use spotpack::{ImageFile, Limits, Result, View};
+
+use crate::output::{say, shown};
+
+/// Every page of an image or an archive.
+pub fn all(path: &Path, limits: Limits) -> Result<Vec<ImageFile>> {
+    let first = spotpack::read_image(path, &view(0, limits))?;
+    let others = (1..first.pages).map(|page| spotpack::read_image(path, &view(page, limits)));
+    [Ok(first)].into_iter().chain(others).collect()
+}
+
+/// The page that is asked for; else the first of the largest, since scanners put previews first.
+pub fn one(path: &Path, page: Option<usize>, limits: Limits) -> Result<ImageFile> {
+    if let Some(page) = page {
+        return spotpack::read_image(path, &view(page, limits));
+    }
+    let mut pages = all(path, limits)?;
+    let page = pages.iter().position(is_among_largest(&pages)).unwrap_or(0);
+    if pages.len() > 1 {
+        say(format_args!(
+            "{}: using page {page} of 0 to {}; --page chooses another",
+            shown(path),
+            pages.len() - 1
+        ));
+    }
+    Ok(pages.swap_remove(page))
+}
+
+/// Tells the scans of a file from its previews.
+pub fn is_among_largest(pages: &[ImageFile]) -> impl Fn(&ImageFile) -> bool + use<> {
+    let largest = pages.iter().map(|page| page.image.samples().len()).max();
+    move |page| Some(page.image.samples().len()) == largest
+}
+
+fn view(page: usize, limits: Limits) -> View {
+    let mut view = View::default();
+    (view.page, view.limits) = (page, limits);
+    view
+}

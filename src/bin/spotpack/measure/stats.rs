@@ -1,0 +1,114 @@
+//! `spotpack stats`
+
+use std::path::{Path, PathBuf};
+
+use spotpack::Result;
+use spotpack::analysis::image::{Statistics, statistics};
+
+use super::{pages, table};
+use crate::limits::LimitFlags;
+use crate::output::{complain, print, print_json};
+
+#[derive(clap::Args, Debug)]
+pub struct Arguments {
+    /// Images or archives
+    #[arg(value_name = "IMAGE", required = true)]
+    images: Vec<PathBuf>,
+    /// Print JSON: a list with one entry for each channel of each page
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+/// One channel of one page.
+#[derive(serde::Serialize)]
+struct Entry {
+    file: String,
+    page: usize,
+    channel: usize,
+    width: usize,
+    height: usize,
+    depth: u8,
+    #[serde(flatten)]
+    statistics: Statistics,
+    #[serde(skip)]
+    label: String,
+}
+
+impl Arguments {
+    /// A file that cannot be read does not keep the others from being shown.
+    pub fn run(self) -> Result<()> {
+        let (mut entries, mut outcome) = (Vec::new(), Ok(()));
+        for path in &self.images {
+            match self.measure(path) {
+                Ok(measured) => entries.extend(measured),
+                Err(error) => {
+                    std::mem::replace(&mut outcome, Err(error)).unwrap_or_else(|earlier| complain(&earlier))
+                }
+            }
+        }
+        if self.json {
+            print_json(&entries)?;
+        } else if !entries.is_empty() {
+            print(format_args!("{}\n\n{}", summary(&entries), bitplanes(&entries)))?;
+        }
+        outcome
+    }
+
+    fn measure(&self, path: &Path) -> Result<Vec<Entry>> {
+        let (pages, file) = (pages::all(path, self.limits.limits())?, path.to_string_lossy().into_owned());
+        let mut entries = Vec::new();
+        for (page, image) in pages.iter().map(|page| &page.image).enumerate() {
+            let (width, height, depth) = (image.width(), image.height(), image.bits());
+            for (channel, statistics) in statistics(image).into_iter().enumerate() {
+                let mut label = spotpack::text::printable(&file);
+                label.extend((pages.len() > 1).then(|| format!(" page {page}")));
+                label.extend((image.channels().len() > 1).then(|| format!(" channel {channel}")));
+                entries.push(Entry {
+                    file: file.clone(),
+                    page,
+                    channel,
+                    width,
+                    height,
+                    depth,
+                    statistics,
+                    label,
+                });
+            }
+        }
+        Ok(entries)
+    }
+}
+
+fn summary(entries: &[Entry]) -> String {
+    let titles =
+        ["image", "size", "depth", "min", "max", "mean", "entropy, bpp", "intensity usage", "Gini index"];
+    let row = |Entry { label, width, height, depth, statistics, .. }: &Entry| {
+        vec![
+            label.clone(),
+            format!("{width} x {height}"),
+            depth.to_string(),
+            statistics.min.to_string(),
+            statistics.max.to_string(),
+            format!("{:.1}", statistics.mean),
+            format!("{:.3}", statistics.entropy),
+            format!("{:.3}%", statistics.intensity_usage),
+            format!("{:.3}", statistics.gini),
+        ]
+    };
+    let rows: Vec<_> = [titles.map(String::from).into()].into_iter().chain(entries.iter().map(row)).collect();
+    table::aligned(&rows, 1)
+}
+
+fn bitplanes(entries: &[Entry]) -> String {
+    let planes = (0..entries.iter().map(|entry| entry.depth.into()).max().unwrap_or(0)).rev();
+    let titles = planes.clone().map(|plane: usize| plane.to_string());
+    let mut rows = vec![["entropy of bitplane".into()].into_iter().chain(titles).collect()];
+    for Entry { label, statistics, .. } in entries {
+        let cell =
+            |plane| statistics.bitplane_entropy.get(plane).map_or(String::new(), |bits| format!("{bits:.3}"));
+        rows.push([label.clone()].into_iter().chain(planes.clone().map(cell)).collect());
+    }
+    table::aligned(&rows, 1)
+}

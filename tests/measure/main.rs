@@ -1,0 +1,9 @@
+//! Measuring images: spot files, the spot finder, the commands, and progressive quality.
+//! Every file but those of the corpus is generated here.
+
+mod commands;
+#[path = "../common/mod.rs"]
+mod common;
+mod finder;
+mod progressive;
+mod spot_files;

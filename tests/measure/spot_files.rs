@@ -1,0 +1,108 @@
+//! Spot lists, GenePix results and array lists, as programs and spreadsheets save them.
+
+use proptest::prelude::*;
+use spotpack::analysis::image::{Placement, Spot, parse_spots};
+
+const SPOTS: [Spot; 2] = [Spot { x: 20.0, y: 30.0, radius: 5.0 }, Spot { x: 42.5, y: 30.0, radius: 5.0 }];
+
+const RESULTS: &str = "ATF\t1.0\n3\t8\n\"Type=GenePix Results 3\"\n\"PixelSize=10\"\n\"ImageOrigin=1000, 2000\"\n\
+    \"Block\"\t\"Column\"\t\"Row\"\t\"Name\"\t\"X\"\t\"Y\"\t\"Dia.\"\t\"Flags\"\n\
+    1\t1\t1\t\"actin, beta\"\t1200\t2300\t100\t0\n1\t2\t1\t\"5\" end\"\t1425\t2300\t100\t-50\n";
+
+const ARRAY_LIST: &str = "ATF\t1.0\n4\t5\n\"Type=GenePix ArrayList V1.0\"\n\"BlockCount=1\"\n\"BlockType=0\"\n\
+    \"Block1= 200, 300, 100, 2, 225, 1, 225\"\nBlock\tColumn\tRow\tName\tID\n1\t1\t1\tx\tY=1\n1\t2\t1\tb\tB\n";
+
+fn parse(text: impl AsRef<[u8]>) -> Result<Vec<Spot>, String> {
+    let mut placement = Placement::default();
+    placement.image_pixel_microns = Some([10.0; 2]);
+    parse_spots(text.as_ref(), &placement).map_err(|error| error.to_string())
+}
+
+#[test]
+fn lists_are_read_however_they_are_typed() {
+    for text in [
+        "20 30 5\n42.5 30 5",
+        "# x y radius\n  20\t30 5  # first\n\n42.5   30\t5\n",
+        "Slide 7, scanned twice\n20, 30, 5\n42.5, 30, 5\n,,\n",
+        "20,30,5,actin\r42.5,30,5,tubulin\r",
+        "20;30;5\r\n42,5;30;5\r\n",
+        "20 30 5\n42,5 30 5\n",
+        "\"20\",\"30\",\"5\"\n\"42,5\",\"30\",\"5\"\n",
+        "\u{feff}x,y,radius\n20,30,5\n42.5,30,5\n",
+        "x y r\n2e1 30 5\n42.5 30 5\n",
+        "id;Diameter (px);Y (px);X (px)\n1;10;30;20\n;;;\n2;10;30;42,5\n",
+        "# y x r\n30 20 5\n30 42.5 5\n",
+    ] {
+        assert_eq!(parse(text).as_deref(), Ok(&SPOTS[..]), "{text:?}");
+    }
+}
+
+#[test]
+fn genepix_files_are_read_however_they_are_saved() {
+    for text in [RESULTS, ARRAY_LIST] {
+        let utf16: Vec<u8> =
+            [0xfeff].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+        let saved = [
+            text.to_owned(),
+            text.replace('\n', "\r\n"),
+            text.replace('\n', "\t\t\t\n"),
+            text.replace('"', ""),
+            text.replace('\t', ";"),
+            text.replace("5\" end", "5 end").replace('\t', ",").replace('\n', ",,\n"),
+            text.replace(", ", "\t").replace("actin\t", ""),
+            text.replace("\n3\t8", "\n30\t8").replace("Block1=", "Block 1 ="),
+        ];
+        for bytes in saved.map(String::into_bytes).into_iter().chain([utf16]) {
+            assert_eq!(parse(&bytes).as_deref(), Ok(&SPOTS[..]), "{}", String::from_utf8_lossy(&bytes));
+        }
+    }
+}
+
+#[test]
+fn the_pixel_size_comes_from_the_caller_then_the_file_then_the_image() {
+    let radius = |text: &str, given, image| {
+        let mut placement = Placement::default();
+        (placement.pixel_microns, placement.image_pixel_microns) = (given, image);
+        parse_spots(text.as_bytes(), &placement).map(|spots| spots[0].radius)
+    };
+    assert_eq!(radius(RESULTS, Some([5.0; 2]), Some([2.0; 2])).unwrap(), 10.0);
+    assert_eq!(radius(&RESULTS.replace("Size=10", "Size=2,5"), None, Some([2.0; 2])).unwrap(), 20.0);
+    assert_eq!(radius(ARRAY_LIST, None, Some([2.0; 2])).unwrap(), 25.0);
+    assert!(radius(ARRAY_LIST, None, None).unwrap_err().to_string().contains("--pixel-size"));
+}
+
+#[test]
+fn faults_name_their_line_and_cause() {
+    for (text, expected) in [
+        (String::new(), "lists no spots"),
+        ("20 30 5\n40 30\n".into(), "line 2: '40 30' is not"),
+        ("20 30\n40 30 5\n".into(), "line 1"),
+        ("20 3O 5\n40 30 5\n".into(), "line 1"),
+        ("1 20 30 5\n".into(), "name the columns"),
+        ("20 30 -5\n".into(), "negative"),
+        ("1,250\t30\t5\n".into(), "decimals or thousands"),
+        (RESULTS.replace("1425", "Error"), "line 8: 'Error' is not a number"),
+        (RESULTS.replace("Size=10", "Size=0"), "a pixel cannot be"),
+        (ARRAY_LIST.replace(", 1, 225", ""), "line 6"),
+        (ARRAY_LIST.replace("2, 225, 1,", "99999, 225, 99999,"), "over 16777216 spots"),
+        (ARRAY_LIST.replace("Block1", "Other"), "places no spots"),
+        (ARRAY_LIST.replace("Type=0", "Type=1"), "orange-packed"),
+    ] {
+        assert!(parse(&text).is_err_and(|message| message.contains(expected)), "{text}: {:?}", parse(&text));
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::common::cases(2000))]
+
+    #[test]
+    fn altered_files_give_an_error_or_finite_spots(
+        text in prop::sample::select(&[RESULTS, ARRAY_LIST, "# x y r\n20 30 5\n1,5;2;3\n"][..]),
+        edits in prop::collection::vec((any::<prop::sample::Index>(), prop::sample::select(&b"\t\n\",;= #-.0eX\xff"[..])), 1..6),
+    ) {
+        let mut bytes = text.as_bytes().to_vec();
+        edits.into_iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = byte);
+        let spots = parse(bytes).unwrap_or_default();
+        prop_assert!(spots.iter().all(|spot| (spot.x + spot.y).is_finite() && spot.radius >= 0.0));
+    }
+}
