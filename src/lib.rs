@@ -25,3 +25,4 @@ pub use archive::scan::{
 pub use error::{Error, Result};
 pub use limits::Limits;
 pub use options::{Level, Options};
+pub use sequence::ecg::antidictionary;

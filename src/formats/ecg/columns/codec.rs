@@ -1,0 +1,103 @@
+//! Codes a group of a table's lines: the grid, the shapes, the spelling and the leads.
+
+use super::Dialect;
+use super::dialect::BLANKS;
+use super::grid::Grid;
+use super::lines::{ColumnSelector, LONGEST_GROUP};
+use super::piece::pieces;
+use super::spelling::{Shape, Speller};
+use crate::entropy::{Decoder, Encoder, Fields, PutFields, general};
+use crate::error::intact;
+use crate::formats::ecg::method::{GUESSED_RATE, MODELLED, Method, packed, unpack_or};
+use crate::formats::ecg::region::list;
+use crate::formats::stream::{CodedGroup, Group, GroupCodec, Selector};
+use crate::text::printable;
+use crate::{Level, Result};
+
+/// The list of shapes has at most this many bytes for each byte of the text.
+const SHAPE_BYTES: u64 = 6;
+
+pub(crate) struct ColumnCodec {
+    pub method: Method,
+    pub dialect: Dialect,
+}
+
+impl ColumnCodec {
+    /// A payload, and how many numbers it models.
+    fn model(&self, text: &[u8]) -> Result<(Vec<u8>, usize)> {
+        let mut pieces: Vec<_> = pieces(text, self.dialect.delimiter).collect();
+        let (grid, leads) = Grid::new(&mut pieces);
+        let (shapes, numbers) = Shape::list(&pieces);
+        let (mut listed, mut spelling) = (Vec::new(), Encoder::new());
+        shapes.iter().for_each(|shape| shape.write(&mut listed));
+        let source = pieces.iter().map(|piece| piece.text).zip(numbers);
+        Speller::new(&grid, &shapes)?.code(&mut spelling, &leads, text.len(), source)?;
+        let count = pieces.into_iter().filter(|piece| piece.digits.is_some()).count();
+
+        let mut payload = vec![MODELLED];
+        payload.put_varint(text.len() as u64);
+        grid.write(&mut payload);
+        payload.put_string(&general::pack(&listed, Level::Default));
+        payload.put_string(&spelling.finish_short());
+        payload.extend(self.method.encode(&leads, |_| GUESSED_RATE)?);
+        Ok((payload, count))
+    }
+
+    fn rebuild(&self, mut fields: Fields, length: usize) -> Result<Vec<u8>> {
+        // Two bytes of UTF-16 become three of UTF-8 at most.
+        let length = fields.at_most(length + length / 2)?;
+        let grid = Grid::read(&mut fields, length)?;
+        let listed = general::unpack(fields.string()?, SHAPE_BYTES * length as u64)?;
+        let (mut listed, mut shapes) = (Fields::new(&listed), Vec::new());
+        while !listed.is_empty() {
+            intact(shapes.len() < length, "a table has more shapes than bytes")?;
+            shapes.push(Shape::read(&mut listed)?);
+        }
+        let mut spelling = Decoder::new(fields.string()?);
+        let leads = self.method.decode(fields.rest(), &vec![grid.rows; grid.columns.len()])?;
+        let text = Speller::new(&grid, &shapes)?.code(&mut spelling, &leads, length, std::iter::empty())?;
+        Ok(self.dialect.encoding.widen(text))
+    }
+}
+
+impl GroupCodec for ColumnCodec {
+    fn name(&self) -> String {
+        self.method.name()
+    }
+
+    fn unit(&self) -> &'static str {
+        "sample"
+    }
+
+    fn describe(&self) -> Vec<(String, String)> {
+        let apart = match self.dialect.delimiter {
+            BLANKS => "blanks".into(),
+            delimiter => format!("'{}'", printable(&char::from(delimiter).to_string())),
+        };
+        let lines = vec![
+            ("samples".into(), format!("text, apart by {apart}")),
+            ("leads".into(), list(&self.dialect.names())),
+        ];
+        [lines, self.method.describe()].concat()
+    }
+
+    fn longest_group(&self) -> usize {
+        LONGEST_GROUP
+    }
+
+    fn encode(&self, group: &Group) -> Result<CodedGroup> {
+        let (payload, symbols) = match self.dialect.encoding.narrow(&group.bytes) {
+            Some(text) => self.model(&text)?,
+            None => (packed(&group.bytes, Level::Default), 0),
+        };
+        Ok(self.method.smaller(group, payload, symbols))
+    }
+
+    fn decode(&self, _key: &[u8], payload: &[u8], length: usize) -> Result<Vec<u8>> {
+        unpack_or(payload, length, |fields| self.rebuild(fields, length))
+    }
+
+    fn select(&self, region: &str) -> Result<Box<dyn Selector>> {
+        Ok(Box::new(ColumnSelector::new(&self.dialect, region)?))
+    }
+}

@@ -1,0 +1,136 @@
+//! Lays pieces out in rows, and turns each column into a lead of integers.
+
+use super::piece::{Piece, ends_line};
+use crate::Result;
+use crate::entropy::{Fields, PutFields};
+use crate::error::intact;
+use crate::formats::ecg::MOST_LEADS;
+
+/// A grid may have this many cells for each byte of its text.
+const CELLS_A_BYTE: usize = 2;
+const LARGEST_SCALE: i32 = 400;
+
+/// How the numbers of a column become samples: times ten to the `scale`, less the `base`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Column {
+    pub scale: i32,
+    pub base: i64,
+}
+
+pub(super) struct Grid {
+    pub columns: Vec<Column>,
+    pub rows: usize,
+}
+
+/// The cell that the next piece goes to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cursor {
+    pub row: usize,
+    pub column: usize,
+}
+
+impl Cursor {
+    /// Moves past a piece, and returns the cell that it took.
+    pub fn pass(&mut self, piece: &[u8], width: usize) -> Self {
+        let cell = *self;
+        let wraps = ends_line(piece) || cell.column + 1 == width;
+        *self = if wraps {
+            Self { row: cell.row + 1, column: 0 }
+        } else {
+            Self { column: cell.column + 1, ..cell }
+        };
+        cell
+    }
+}
+
+impl Grid {
+    /// The grid of some pieces and its leads. A number that does not fit its column becomes plain text,
+    /// and a cell without a number repeats the one above.
+    pub fn new(pieces: &mut [Piece]) -> (Self, Vec<Vec<i32>>) {
+        let width = width(pieces);
+        let (mut members, mut cursor, mut rows) = (vec![Vec::new(); width], Cursor::default(), 0);
+        for (index, piece) in pieces.iter().enumerate() {
+            let cell = cursor.pass(piece.text, width);
+            members[cell.column].push((cell.row as u32, index as u32));
+            rows = cell.row + 1;
+        }
+        let fill = |members: Vec<(u32, u32)>| {
+            let column = Column::fit(members.iter().map(|&(_, index)| pieces[index as usize]));
+            let mut lead = Vec::with_capacity(rows);
+            for (row, index) in members {
+                let piece = &mut pieces[index as usize];
+                match piece
+                    .value(column.scale)
+                    .and_then(|value| i32::try_from(value.checked_sub(column.base)?).ok())
+                {
+                    Some(sample) => {
+                        lead.resize(row as usize, lead.last().copied().unwrap_or(sample));
+                        lead.push(sample);
+                    }
+                    None => piece.digits = None,
+                }
+            }
+            lead.resize(rows, lead.last().copied().unwrap_or(0));
+            (column, lead)
+        };
+        let (columns, leads) = members.into_iter().map(fill).unzip();
+        (Self { columns, rows }, leads)
+    }
+
+    pub fn write(&self, bytes: &mut Vec<u8>) {
+        bytes.put_varint(self.columns.len() as u64);
+        bytes.put_varint(self.rows as u64);
+        for column in &self.columns {
+            bytes.put_signed(column.scale.into());
+            bytes.put_signed(column.base);
+        }
+    }
+
+    /// Reads the grid of a text of `length` bytes.
+    pub fn read(fields: &mut Fields, length: usize) -> Result<Self> {
+        let width = fields.at_most(MOST_LEADS)?;
+        intact(width > 0, "a table has no columns")?;
+        let rows = fields.at_most(CELLS_A_BYTE * length / width)?;
+        let column = |_| {
+            let scale = fields.signed()?;
+            intact(scale.unsigned_abs() <= LARGEST_SCALE as u64, "a column has an impossible scale")?;
+            Ok(Column { scale: scale as i32, base: fields.signed()? })
+        };
+        Ok(Self { columns: (0..width).map(column).collect::<Result<_>>()?, rows })
+    }
+}
+
+/// The usual number of pieces in a line; or one, where the samples seem to run along the lines.
+fn width(pieces: &[Piece]) -> usize {
+    let mut counts: Vec<_> = pieces.split_inclusive(|piece| ends_line(piece.text)).map(<[_]>::len).collect();
+    counts.sort_unstable();
+    let usual = counts.get(counts.len() / 2).copied().unwrap_or(1);
+    let cells: usize = counts.iter().map(|count| count.next_multiple_of(usual)).sum();
+    if usual > counts.len().min(MOST_LEADS) || cells > CELLS_A_BYTE * pieces.len() { 1 } else { usual }
+}
+
+impl Column {
+    /// The scale that makes nearly all numbers whole, if they then fit; else one that keeps their first digits.
+    fn fit<'a>(pieces: impl ExactSizeIterator<Item = Piece<'a>>) -> Self {
+        const TRIED: usize = 1024;
+        /// The widest span of a column's bulk, when it is whole and when it is cut short.
+        const WHOLE_SPAN: f64 = 2e8;
+        const CUT_SPAN: f64 = 4e6;
+        const LARGEST: f64 = 1e17;
+        let spacing = pieces.len() / TRIED + 1;
+        let measures = pieces.step_by(spacing | 1).filter_map(|piece| piece.measure());
+        let (mut values, mut scales): (Vec<f64>, Vec<i32>) = measures.unzip();
+        if values.is_empty() {
+            return Self::default();
+        }
+        values.sort_by(f64::total_cmp);
+        scales.sort_unstable();
+        let (stray, middle) = (values.len() / 200, values[values.len() / 2]);
+        let span = values[values.len() - 1 - stray] - values[stray];
+        let room = |most: f64| (most / span).min(LARGEST / middle.abs()).log10().floor() as i32;
+        let whole = scales[scales.len() - 1 - stray].max(0);
+        let scale = if whole <= room(WHOLE_SPAN) { whole } else { room(CUT_SPAN) }
+            .clamp(-LARGEST_SCALE, LARGEST_SCALE);
+        Self { scale, base: (middle * 10_f64.powi(scale)) as i64 }
+    }
+}

@@ -1,0 +1,105 @@
+//! Codes a block of a binary recording: its leads, its annotations, and any bits that hold no sample.
+
+use super::select::FrameSelector;
+use super::{Key, LONGEST_BLOCK, Layout, Signal};
+use crate::entropy::{Fields, PutFields, general};
+use crate::error::intact;
+use crate::formats::ecg::method::{GUESSED_RATE, MODELLED, Method, packed, unpack_or};
+use crate::formats::ecg::region::list;
+use crate::formats::stream::{CodedGroup, Group, GroupCodec, Selector};
+use crate::{Level, Result};
+
+pub(crate) struct FrameCodec {
+    pub method: Method,
+    pub layout: Layout,
+}
+
+impl FrameCodec {
+    fn model(&self, key: &Key, bytes: &[u8]) -> Result<(Vec<u8>, usize)> {
+        let mut signals = self.layout.split(key.first, bytes, &[]);
+        let mut rebuilt = self.layout.join(key.first, &signals);
+        rebuilt.resize(bytes.len(), 0);
+        let agreed = bytes.iter().zip(&rebuilt).take_while(|(a, b)| a == b).count();
+        let patch: Vec<_> = bytes[agreed..].iter().zip(&rebuilt[agreed..]).map(|(a, b)| a ^ b).collect();
+
+        let texts = signals.iter_mut().zip(&self.layout.signals).filter(|(_, signal)| signal.is_text);
+        let texts: Vec<_> = texts.flat_map(|(samples, _)| std::mem::take(samples)).collect();
+
+        let mut payload = vec![MODELLED];
+        payload.put_string(&general::pack(&patch, Level::Default));
+        payload.put_string(&general::pack(&self.layout.packing.pack(&texts), Level::Default));
+        payload.extend(
+            self.method.encode(&signals, |index| self.layout.signals[index].rate.unwrap_or(GUESSED_RATE))?,
+        );
+        Ok((payload, key.count - texts.len()))
+    }
+
+    fn rebuild(&self, key: &Key, mut fields: Fields, length: usize) -> Result<Vec<u8>> {
+        intact(key.count == self.layout.packing.samples_in(length), "a group's samples do not fill it")?;
+        let patch = general::unpack(fields.string()?, length as u64)?;
+        let texts = self.layout.packing.unpack(&general::unpack(fields.string()?, length as u64)?);
+
+        let lengths = self.layout.lengths(key.first, key.count);
+        let modelled = |(&length, signal): (&usize, &Signal)| if signal.is_text { 0 } else { length };
+        let modelled: Vec<_> = lengths.iter().zip(&self.layout.signals).map(modelled).collect();
+        intact(
+            modelled.iter().sum::<usize>() + texts.len() == key.count,
+            "annotations have the wrong length",
+        )?;
+        let (mut signals, mut texts) = (self.method.decode(fields.rest(), &modelled)?, texts.into_iter());
+        for (samples, length) in signals.iter_mut().zip(lengths) {
+            samples.extend(texts.by_ref().take(length - samples.len()));
+        }
+
+        let mut bytes = self.layout.join(key.first, &signals);
+        bytes.resize(length, 0);
+        bytes[length - patch.len()..].iter_mut().zip(patch).for_each(|(byte, patch)| *byte ^= patch);
+        Ok(bytes)
+    }
+}
+
+impl GroupCodec for FrameCodec {
+    fn name(&self) -> String {
+        self.method.name()
+    }
+
+    fn unit(&self) -> &'static str {
+        "sample"
+    }
+
+    fn describe(&self) -> Vec<(String, String)> {
+        let mut lines = vec![
+            ("samples".into(), self.layout.packing.name().into()),
+            ("leads".into(), list(&self.layout.names())),
+        ];
+        let leads = self.layout.signals.iter().filter(|signal| !signal.is_text);
+        let mut rates: Vec<_> =
+            leads.filter_map(|signal| signal.rate).map(|rate| format!("{rate} Hz")).collect();
+        rates.dedup();
+        lines.extend((!rates.is_empty()).then(|| ("rate".into(), rates.join(", "))));
+        [lines, self.method.describe()].concat()
+    }
+
+    fn longest_group(&self) -> usize {
+        let (length, samples) = self.layout.packing.unit();
+        LONGEST_BLOCK / samples * length
+    }
+
+    fn encode(&self, group: &Group) -> Result<CodedGroup> {
+        let key = Key::parse(&group.carried)?;
+        let (payload, symbols) = if key.count == 0 {
+            (packed(&group.bytes, Level::Default), 0)
+        } else {
+            self.model(&key, &group.bytes)?
+        };
+        Ok(self.method.smaller(group, payload, symbols))
+    }
+
+    fn decode(&self, key: &[u8], payload: &[u8], length: usize) -> Result<Vec<u8>> {
+        unpack_or(payload, length, |fields| self.rebuild(&Key::parse(key)?, fields, length))
+    }
+
+    fn select(&self, region: &str) -> Result<Box<dyn Selector>> {
+        Ok(Box::new(FrameSelector::new(&self.layout, region)?))
+    }
+}

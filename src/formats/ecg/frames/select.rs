@@ -1,0 +1,51 @@
+//! Picks a stretch of one lead out of a binary recording, and writes it a sample a line.
+
+use std::io::Write;
+use std::ops::Range;
+
+use super::{Key, Layout};
+use crate::formats::ecg::region::Region;
+use crate::formats::stream::Selector;
+use crate::{Error, Result};
+
+pub(super) struct FrameSelector {
+    layout: Layout,
+    region: Region,
+    /// The lead's samples in the groups met so far.
+    length: u64,
+}
+
+impl FrameSelector {
+    pub fn new(layout: &Layout, region: &str) -> Result<Self> {
+        let region = Region::parse(region, &layout.names())?;
+        if layout.signals[region.lead].is_text {
+            return Err(Error::Parameter("that signal holds annotations, and no samples".into()));
+        }
+        Ok(Self { layout: layout.clone(), region, length: 0 })
+    }
+
+    /// The lead's samples in a group.
+    fn held(&self, key: &Key) -> Range<u64> {
+        let share = |count| self.layout.shares(count).nth(self.region.lead).unwrap_or(0);
+        share(key.first)..share(key.first + key.count as u64)
+    }
+}
+
+impl Selector for FrameSelector {
+    fn wants(&mut self, key: &[u8]) -> Result<bool> {
+        let held = self.held(&Key::parse(key)?);
+        self.length = self.length.max(held.end);
+        Ok(self.region.meets(&held))
+    }
+
+    fn write(&mut self, key: &[u8], bytes: &[u8], output: &mut dyn Write) -> Result<()> {
+        let key = Key::parse(key)?;
+        let lead = self.layout.split(key.first, bytes, &key.before).swap_remove(self.region.lead);
+        let mut wanted = self.held(&key).zip(lead).filter(|(number, _)| self.region.samples.contains(number));
+        Ok(wanted.try_for_each(|(_, sample)| writeln!(output, "{sample}"))?)
+    }
+
+    fn finish(&mut self, _output: &mut dyn Write) -> Result<()> {
+        self.region.check(self.length)
+    }
+}

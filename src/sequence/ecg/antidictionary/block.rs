@@ -1,0 +1,39 @@
+//! The antidictionary coder on a block of an archive: each lead as bytes, with an automaton of its own.
+
+use super::Settings;
+use super::model::Model;
+use crate::context::IntegerModel;
+use crate::entropy::{Coder, Decoder, Encoder};
+
+pub(crate) fn encode(leads: &[Vec<i32>], settings: &Settings) -> Vec<u8> {
+    let (mut encoder, mut offsets) = (Encoder::new(), IntegerModel::default());
+    for lead in leads {
+        code(&mut encoder, &mut offsets, &mut lead.clone(), settings);
+    }
+    encoder.finish_short()
+}
+
+/// Gives back leads of these lengths.
+pub(crate) fn decode(payload: &[u8], lengths: &[usize], settings: &Settings) -> Vec<Vec<i32>> {
+    let (mut decoder, mut offsets) = (Decoder::new(payload), IntegerModel::default());
+    let mut leads: Vec<_> = lengths.iter().map(|&length| vec![0; length]).collect();
+    leads.iter_mut().for_each(|lead| code(&mut decoder, &mut offsets, lead, settings));
+    leads
+}
+
+/// A sample is as few bytes as the lead needs, the low one first, once none is negative.
+fn code(coder: &mut impl Coder, offsets: &mut IntegerModel, lead: &mut [i32], settings: &Settings) {
+    let (Some(&lowest), Some(&highest)) = (lead.iter().min(), lead.iter().max()) else { return };
+    let offset = offsets.code(coder, lowest.min(0).unsigned_abs().into()) as u32;
+    let wider = (highest as u32).wrapping_add(offset).max(1).ilog2() / 8;
+    let width = coder.uniform(wider, 4) as usize + 1;
+    let mut model = Model::new(settings);
+    for sample in lead {
+        let mut bytes = (*sample as u32).wrapping_add(offset).to_le_bytes();
+        for byte in &mut bytes[..width] {
+            *byte = model.code(coder, *byte);
+        }
+        bytes[width..].fill(0);
+        *sample = u32::from_le_bytes(bytes).wrapping_sub(offset) as i32;
+    }
+}

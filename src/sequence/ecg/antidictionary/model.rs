@@ -1,0 +1,168 @@
+//! Arithmetic coding on the states of the automaton (Ota and Morita, table 2 and section 3.2).
+//!
+//! The paper codes a forbidden word as the interval since the last one and the symbol's rank, by the
+//! longest suffix that it has followed and then by its count there. An interval is known only once it
+//! is over, so here each symbol has a flag in its place; and the rank is coded by walking the suffix
+//! links in that same order. Beyond the paper, that walk favours bytes close in value to those that the
+//! state knows, since a sample that is new in its context is seldom far from the old ones.
+
+use super::Settings;
+use super::automaton::{Automaton, Edge, Node, ROOT, State};
+use crate::context::BitProbability;
+use crate::entropy::Coder;
+
+/// Training ends early when the automaton has this many edges.
+const MOST_EDGES: usize = 1 << 21;
+const FLAG_MEMORY: u32 = 1023;
+/// Phases, by classes of choices, of visits and of recent misses: see [`flag_context`].
+const FLAG_CONTEXTS: usize = 4 * 9 * 14 * 4;
+/// Added to each count after a forbidden word, where counts say less than distance does.
+const FLATTENING: u32 = 8;
+
+/// How much a symbol is favoured at each distance from those ruled out.
+static NEARNESS: [u32; 256] = {
+    let (mut table, mut distance) = ([0; 256], 1_u32);
+    while distance < 256 {
+        table[distance as usize] = 16384 / (distance + 2).pow(2) + 4;
+        distance += 1;
+    }
+    table
+};
+
+#[derive(Clone, Debug)]
+pub(super) struct Model {
+    automaton: Automaton,
+    state: State,
+    /// Bytes of training to go.
+    training: u64,
+    /// The chance of a symbol that a node has no edge for.
+    forbidden: Vec<BitProbability>,
+}
+
+impl Model {
+    /// The settings have been checked.
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            automaton: Automaton::new(settings.depth as u8),
+            state: ROOT,
+            training: settings.train_bytes,
+            forbidden: vec![BitProbability::default(); FLAG_CONTEXTS],
+        }
+    }
+
+    pub fn memory(&self) -> usize {
+        self.automaton.memory() + size_of_val(&self.forbidden[..])
+    }
+
+    pub fn code(&mut self, coder: &mut impl Coder, symbol: u8) -> u8 {
+        let trains = self.training > 0 && self.automaton.edges < MOST_EDGES;
+        // A suffix has every edge of the longer string, so `ruled_out` lies within each node that is met.
+        let (mut state, mut ruled_out) = (self.state, SymbolSet::default());
+        let (symbol, target) = loop {
+            let node = &mut self.automaton.nodes[state as usize];
+            if node.edges.len() > ruled_out.len() {
+                let flag = &mut self.forbidden[flag_context(node, trains, &ruled_out)];
+                let is_forbidden =
+                    node.edges.len() < 256 && flag.code(coder, node.find(symbol).is_none(), FLAG_MEMORY);
+                node.misses = node.misses << 1 | u8::from(is_forbidden);
+                if !is_forbidden {
+                    let index = code_edge(coder, node, &ruled_out, symbol);
+                    let edge = node.edges[index];
+                    node.count(index);
+                    break (edge.symbol, Some(edge.target).filter(|_| state == self.state));
+                }
+                node.edges.iter().for_each(|edge| ruled_out.insert(edge.symbol));
+            }
+            if state == ROOT {
+                break (code_unseen(coder, &ruled_out, symbol), None);
+            }
+            state = node.suffix;
+        };
+        self.state = match target {
+            Some(target) => target,
+            None if trains => self.automaton.extend(self.state, symbol),
+            None => self.automaton.next(state, symbol),
+        };
+        self.training -= u64::from(trains);
+        symbol
+    }
+}
+
+fn flag_context(node: &Node, trains: bool, ruled_out: &SymbolSet) -> usize {
+    let phase = 2 * usize::from(trains) + usize::from(ruled_out.len() > 0);
+    let choices = (node.edges.len() - ruled_out.len()).ilog2() as usize;
+    let visits = node.total.ilog2() as usize;
+    ((phase * 9 + choices) * 14 + visits) * 4 + node.misses.count_ones().min(3) as usize
+}
+
+/// Cases (b) and (c): one of the edges, by its count. A lone edge costs nothing.
+fn code_edge(coder: &mut impl Coder, node: &Node, ruled_out: &SymbolSet, symbol: u8) -> usize {
+    if ruled_out.len() == 0 {
+        return choose(coder, node, symbol, node.total.into(), |edge| edge.count.into());
+    }
+    let distances = ruled_out.distances();
+    let nearness = |edge: &Edge| NEARNESS[usize::from(distances[usize::from(edge.symbol)])];
+    let weight = |edge: &Edge| (u32::from(edge.count) + FLATTENING) * nearness(edge);
+    choose(coder, node, symbol, node.edges.iter().map(weight).sum(), weight)
+}
+
+fn choose<C: Coder>(
+    coder: &mut C,
+    node: &Node,
+    symbol: u8,
+    total: u32,
+    weight: impl Fn(&Edge) -> u32,
+) -> usize {
+    let (slot, mut end) = (coder.slot(total), 0);
+    let found = node.edges.iter().position(|edge| {
+        end += weight(edge);
+        if C::DECODES { slot < end } else { edge.symbol == symbol }
+    });
+    let index = found.expect("the weights cover every slot");
+    let size = weight(&node.edges[index]);
+    coder.span(end - size, size, total);
+    index
+}
+
+/// A symbol that the training data lacks, by its rank among those.
+fn code_unseen(coder: &mut impl Coder, seen: &SymbolSet, symbol: u8) -> u8 {
+    let unseen = || (0..=u8::MAX).filter(|&other| !seen.contains(other));
+    let rank = unseen().take_while(|&other| other < symbol).count();
+    let rank = coder.uniform(rank as u32, 256 - seen.len() as u32);
+    unseen().nth(rank as usize).expect("the rank is below their number")
+}
+
+#[derive(Default)]
+struct SymbolSet {
+    bits: [u64; 4],
+    length: usize,
+}
+
+impl SymbolSet {
+    fn insert(&mut self, symbol: u8) {
+        self.length += usize::from(!self.contains(symbol));
+        self.bits[usize::from(symbol / 64)] |= 1 << (symbol % 64);
+    }
+
+    fn contains(&self, symbol: u8) -> bool {
+        self.bits[usize::from(symbol / 64)] >> (symbol % 64) & 1 == 1
+    }
+
+    /// How far each symbol lies from the nearest member, with 0 next to 255.
+    fn distances(&self) -> [u8; 256] {
+        let mut distances =
+            std::array::from_fn(|symbol| if self.contains(symbol as u8) { 0 } else { u8::MAX });
+        let (mut rising, mut falling) = (u8::MAX, u8::MAX);
+        for step in (0..256).chain(0..256) {
+            rising = rising.saturating_add(1).min(distances[step]);
+            distances[step] = rising;
+            falling = falling.saturating_add(1).min(distances[255 - step]);
+            distances[255 - step] = falling;
+        }
+        distances
+    }
+
+    fn len(&self) -> usize {
+        self.length
+    }
+}

@@ -1,0 +1,140 @@
+//! Finds R peaks: band-pass, slope energy and adaptive thresholds with a search back (after Pan and
+//! Tompkins, *A real-time QRS detection algorithm*, 1985). Times are in seconds, bands in hertz.
+
+use super::butterworth::band_pass;
+
+const QRS_BAND: (f64, f64) = (3.0, 22.0);
+/// The width over which the energy of one complex is gathered.
+const QRS_WIDTH: f64 = 0.1;
+/// No two beats are closer.
+const REFRACTORY: f64 = 0.25;
+/// A bump this soon after a beat is its T wave, if it has less than this share of its height.
+const T_WAVE: f64 = 0.36;
+const T_WAVE_HEIGHT: f32 = 0.6;
+/// Even a slow heart beats once in this time.
+const SLOWEST_BEAT: f64 = 1.8;
+/// The usual height of a beat is the median over this many slow beats on either side.
+const NEIGHBOURS: usize = 4;
+/// A bump is a beat if it reaches this share of the usual height,
+const THRESHOLD: f32 = 0.36;
+/// or this share, where a beat is overdue.
+const OVERDUE_THRESHOLD: f32 = 0.18;
+/// A beat is overdue after this many usual intervals.
+const OVERDUE: f32 = 1.45;
+
+/// A local maximum of the slope energy.
+#[derive(Clone, Copy)]
+struct Bump {
+    at: usize,
+    /// As a share of the usual height of the beats nearby.
+    height: f32,
+}
+
+/// The sample numbers of the R peaks, rising, in a lead with `rate` samples a second.
+pub(crate) fn r_peaks(lead: &[f32], rate: f64) -> Vec<usize> {
+    let samples = |seconds: f64| ((seconds * rate).round() as usize).clamp(1, lead.len().max(1));
+    let mut filtered = lead.to_vec();
+    band_pass(&mut filtered, rate, QRS_BAND.0, QRS_BAND.1);
+    let energy = slope_energy(&filtered, samples(QRS_WIDTH / 2.0));
+    let bumps = bumps(&energy, samples(REFRACTORY), samples(SLOWEST_BEAT));
+    let beats = choose(&bumps, samples(T_WAVE));
+
+    // One polarity for the whole lead keeps a biphasic complex from being marked now here, now there.
+    let reach = samples(QRS_WIDTH * 0.75);
+    let around = |at: usize| at.saturating_sub(reach)..(at + reach).min(lead.len());
+    let skew = |beat: &Bump| filtered[around(beat.at)].iter().map(|value| value.powi(3)).sum::<f32>();
+    let polarity = beats.iter().map(|beat| skew(beat).signum()).sum::<f32>().signum();
+    let higher = |a: &usize, b: &usize| (polarity * filtered[*a]).total_cmp(&(polarity * filtered[*b]));
+    let mut peaks: Vec<_> = beats.iter().filter_map(|beat| around(beat.at).max_by(higher)).collect();
+    peaks.dedup_by(|later, earlier| later <= earlier);
+    peaks
+}
+
+/// The root of the summed squares of the slope, within `reach` of each sample.
+fn slope_energy(signal: &[f32], reach: usize) -> Vec<f32> {
+    let square = |at: usize| match signal.get(at..at + 2) {
+        Some(pair) => f64::from(pair[1] - pair[0]).powi(2),
+        None => 0.0,
+    };
+    let mut sum: f64 = (0..reach).map(square).sum();
+    let slide = |at: usize| {
+        sum += square(at + reach) - at.checked_sub(reach + 1).map_or(0.0, square);
+        (sum.max(0.0) as f32).sqrt()
+    };
+    (0..signal.len()).map(slide).collect()
+}
+
+/// The maxima of `energy` that have no higher one within `apart` samples.
+fn bumps(energy: &[f32], apart: usize, stretch: usize) -> Vec<Bump> {
+    /// Less than this share of the highest energy is what the filter leaves on a flat line.
+    const SILENCE: f32 = 1e-4;
+    let tops: Vec<f32> =
+        energy.chunks(stretch).map(|part| part.iter().copied().fold(0.0, f32::max)).collect();
+    let silence = SILENCE * tops.iter().copied().fold(0.0, f32::max);
+    let nearby = |at: usize| &tops[at.saturating_sub(NEIGHBOURS)..(at + NEIGHBOURS + 1).min(tops.len())];
+    let usual: Vec<f32> = (0..tops.len()).map(|at| median(nearby(at).to_vec())).collect();
+
+    let mut found: Vec<usize> = Vec::new();
+    for (at, three) in (1..).zip(energy.windows(3)) {
+        if three[1] > three[0].max(silence) && three[1] >= three[2] {
+            match found.last_mut() {
+                Some(last) if at - *last < apart && three[1] > energy[*last] => *last = at,
+                Some(last) if at - *last < apart => {}
+                _ => found.push(at),
+            }
+        }
+    }
+    found.into_iter().map(|at| Bump { at, height: energy[at] / usual[at / stretch].max(silence) }).collect()
+}
+
+/// The bumps that are beats.
+fn choose(bumps: &[Bump], t_wave: usize) -> Vec<Bump> {
+    const RECENT_BEATS: usize = 9;
+    let shadows = |beat: &Bump, bump: &Bump| {
+        beat.at.abs_diff(bump.at) < t_wave && bump.height < T_WAVE_HEIGHT * beat.height
+    };
+    let mut beats: Vec<Bump> = Vec::new();
+    let mut passed_over: Vec<Bump> = Vec::new();
+    for &bump in bumps {
+        if beats.last().is_some_and(|beat| shadows(beat, &bump)) {
+            continue;
+        }
+        if bump.height < THRESHOLD {
+            passed_over.push(bump);
+            continue;
+        }
+        beats.pop_if(|beat| shadows(&bump, beat));
+        let recent = &beats[beats.len().saturating_sub(RECENT_BEATS)..];
+        if let [_, .., last] = recent {
+            let usual = median(recent.windows(2).map(|pair| (pair[1].at - pair[0].at) as f32).collect());
+            let overdue = (bump.at - last.at) as f32 > OVERDUE * usual;
+            let likely =
+                passed_over.iter().filter(|weak| weak.height > OVERDUE_THRESHOLD && !shadows(&bump, weak));
+            beats.extend(likely.max_by(|a, b| a.height.total_cmp(&b.height)).filter(|_| overdue));
+        }
+        passed_over.clear();
+        beats.push(bump);
+    }
+    beats
+}
+
+fn median(mut values: Vec<f32>) -> f32 {
+    let middle = values.len() / 2;
+    *values.select_nth_unstable_by(middle, f32::total_cmp).1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_spikes_of_either_sign_at_any_rate_and_none_in_a_flat_line() {
+        for (rate, sign) in [(128, 1.0), (360, -1.0), (1000, 1.0)] {
+            let spike = |at: usize| (-(((at % rate) as f32 / rate as f32 - 0.5) / 0.015).powi(2)).exp();
+            let lead: Vec<_> = (0..10 * rate).map(|at| 900.0 + sign * 200.0 * spike(at)).collect();
+            let expected: Vec<_> = (0..10).map(|beat| beat * rate + rate / 2).collect();
+            assert_eq!(r_peaks(&lead, rate as f64), expected);
+        }
+        assert!(r_peaks(&[5.0; 4000], 360.0).is_empty() && r_peaks(&[], 360.0).is_empty());
+    }
+}

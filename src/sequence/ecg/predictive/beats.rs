@@ -1,0 +1,61 @@
+//! The beats of a block, each with the earlier beat that it resembles, and the templates they give.
+
+use super::Side;
+use crate::Result;
+use crate::entropy::Coder;
+use crate::error::intact;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Beat {
+    /// The sample of its R peak.
+    pub mark: usize,
+    /// How many beats lie between it and the one that it resembles.
+    pub skipped: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Beats(pub Vec<Beat>);
+
+/// How far back the present phase of a heartbeat was last seen. Zero means that it was not.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Lags {
+    /// In the beat that this one resembles.
+    pub parent: usize,
+    /// In the beat before.
+    pub previous: usize,
+}
+
+impl Beats {
+    pub fn code(self, coder: &mut impl Coder, side: &mut Side, length: usize) -> Result<Self> {
+        let mut beats = self.0;
+        beats.resize(side.at_most(coder, beats.len(), length)?, Beat::default());
+        let (mut mark, mut usual) = (0, 0);
+        for (index, beat) in beats.iter_mut().enumerate() {
+            let interval =
+                side.interval.code_signed(coder, beat.mark as i64 - mark - usual).saturating_add(usual);
+            intact((1..length as i64 - mark).contains(&interval), "a beat lies outside its block")?;
+            mark += interval;
+            usual = (usual + interval) / 2;
+            let skipped = side.parent.code(coder, beat.skipped as u64);
+            intact(skipped < index.max(1) as u64, "a beat resembles none")?;
+            *beat = Beat { mark: mark as usize, skipped: skipped as usize };
+        }
+        Ok(Self(beats))
+    }
+
+    /// The lags of every sample, without end. A beat takes over 3/8 of an interval before its mark.
+    pub fn lags(&self) -> impl Iterator<Item = Lags> {
+        let mut changes = self.0.windows(2).enumerate().map(|(before, pair)| {
+            let (beat, previous) = (pair[1], pair[1].mark - pair[0].mark);
+            let parent = beat.mark - self.0[before - beat.skipped].mark;
+            (beat.mark - previous * 3 / 8, Lags { parent, previous })
+        });
+        let (mut lags, mut next) = (Lags::default(), changes.next());
+        (0..).map(move |at| {
+            if let Some((_, new)) = next.filter(|&(start, _)| start == at) {
+                (lags, next) = (new, changes.next());
+            }
+            lags
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! Leads that follow from two others, as III, aVR, aVL and aVF follow from I and II.
+
+use super::Side;
+use crate::Result;
+use crate::entropy::Coder;
+use crate::error::intact;
+
+/// How many leads back a term may lie.
+const REACH: usize = 12;
+/// The largest weight, in halves.
+const HEAVIEST: i64 = 2;
+/// How far rounding may spread the remainder.
+const SLACK: i64 = 4;
+
+/// Half of a weighted sum of two earlier leads, which is taken from a lead before it is coded.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Derivation([Term; 2]);
+
+#[derive(Clone, Copy, Default)]
+struct Term {
+    /// Zero for the lead just before.
+    back: usize,
+    halves: i64,
+}
+
+impl Derivation {
+    /// The derivation that leaves the narrowest remainder, if one leaves little but rounding.
+    pub fn find(lead: &[i32], earlier: &[Vec<i32>]) -> Option<Self> {
+        /// About this many samples are tried.
+        const TRIED: usize = 512;
+        let tried = || (0..lead.len()).step_by(lead.len() / TRIED + 1);
+        let width = |remainder: &dyn Fn(usize) -> i64, most: i64| {
+            let widen = |(low, high): (i64, i64), value: i64| {
+                Some((low.min(value), high.max(value))).filter(|(low, high)| high - low <= most)
+            };
+            tried().map(remainder).try_fold((i64::MAX, i64::MIN), widen).map(|(low, high)| high - low)
+        };
+        if lead.len() < 64 || width(&|at| lead[at].into(), 4 * SLACK).is_some() {
+            return None;
+        }
+        let usable =
+            earlier.iter().rev().take(REACH).enumerate().filter(|(_, other)| other.len() == lead.len());
+        let terms: Vec<_> = usable
+            .flat_map(|(back, _)| (-HEAVIEST..=HEAVIEST).map(move |halves| Term { back, halves }))
+            .collect();
+        let pairs = terms
+            .iter()
+            .enumerate()
+            .flat_map(|(index, &a)| terms[..index].iter().map(move |&b| Self([a, b])));
+        let scored = pairs
+            .filter_map(|pair| Some((width(&|at| i64::from(lead[at]) - pair.at(earlier, at), SLACK)?, pair)));
+        scored.min_by_key(|&(width, _)| width).map(|(_, pair)| pair)
+    }
+
+    pub fn code(
+        given: Option<Self>,
+        coder: &mut impl Coder,
+        side: &mut Side,
+        earlier: &[Vec<i32>],
+        length: usize,
+    ) -> Result<Option<Self>> {
+        if side.at_most(coder, given.is_some().into(), 1)? == 0 {
+            return Ok(None);
+        }
+        let mut derivation = given.unwrap_or_default();
+        for term in &mut derivation.0 {
+            term.back = coder.uniform(term.back as u32, REACH as u32) as usize;
+            let choice = coder.uniform((term.halves + HEAVIEST) as u32, 2 * HEAVIEST as u32 + 1);
+            term.halves = i64::from(choice) - HEAVIEST;
+            let other = earlier.iter().nth_back(term.back);
+            intact(other.is_some_and(|other| other.len() == length), "a lead is derived from none")?;
+        }
+        Ok(Some(derivation))
+    }
+
+    /// Joins each sample with the derived one.
+    pub fn apply(&self, lead: &mut [i32], earlier: &[Vec<i32>], join: fn(i32, i32) -> i32) {
+        for (at, sample) in lead.iter_mut().enumerate() {
+            *sample = join(*sample, self.at(earlier, at) as i32);
+        }
+    }
+
+    #[inline]
+    fn at(&self, earlier: &[Vec<i32>], at: usize) -> i64 {
+        let part = |term: &Term| term.halves * i64::from(earlier[earlier.len() - 1 - term.back][at]);
+        self.0.iter().map(part).sum::<i64>() >> 1
+    }
+}

@@ -1,0 +1,109 @@
+//! Chooses a lead's filter by weighted least squares. Only the encoder runs this, so it may use floats.
+
+use super::FRACTION;
+use super::filter::{Filter, HEAVIEST, MOST_PRECISION};
+use super::lead::{MARGIN, Trace, with_margins};
+use crate::Level;
+
+/// Rows are added to the normal equations this many at a time.
+const BATCH: usize = 4;
+
+pub(super) fn fit(steps: &[i32], references: &[Trace], level: Level) -> Filter {
+    let (most_rows, passes) = match level {
+        Level::Fast => (1 << 12, 1),
+        Level::Default => (1 << 13, 1),
+        Level::Best => (1 << 17, 2),
+    };
+    let mut filter = shape(steps.len(), references.len(), level);
+    let own = with_margins(steps);
+    // A short filter is enough to tell quiet stretches, which count for more, from restless ones.
+    let mut pilot =
+        Filter { order: filter.order.min(6), reaches: vec![0; references.len().min(2)], ..Filter::default() };
+    pilot.precision = MOST_PRECISION;
+    pilot.weights = solve(&pilot, &own, references, most_rows / 4, |at| own[at]);
+    for _ in 0..passes {
+        let errors: Vec<_> =
+            (MARGIN..MARGIN + steps.len()).map(|at| own[at] - pilot.predict(&own, references, at)).collect();
+        let errors = with_margins(&errors);
+        filter.weights = solve(&filter, &own, references, most_rows, |at| errors[at]);
+        pilot = Filter { reaches: filter.reaches.clone(), weights: filter.weights.clone(), ..filter };
+    }
+    filter
+}
+
+/// As many taps, as finely stored, as a lead of this length repays.
+fn shape(length: usize, references: usize, level: Level) -> Filter {
+    let (order, nearest, others) = match length {
+        0..64 => (1, 0, 0),
+        64..1500 => (6, 0, 0),
+        _ if level == Level::Fast => (12, 1, 0),
+        1500..12_000 => (20, 2, 1),
+        _ => (32, 6, 2),
+    };
+    let reaches = (0..references).map(|back| if back == 0 { nearest } else { others }).collect();
+    let precision = (length.ilog2() as usize / 2 + 2).min(MOST_PRECISION);
+    Filter { order, reaches, precision, weights: Vec::new() }
+}
+
+/// The weights that best predict about `most_rows` steps, each divided by the size of the errors near it.
+fn solve(
+    filter: &Filter,
+    own: &[i32],
+    references: &[Trace],
+    most_rows: usize,
+    error: impl Fn(usize) -> i32,
+) -> Vec<i32> {
+    const NEAR: usize = 4;
+    let (length, width) = (own.len() - 2 * MARGIN, filter.taps() + 1);
+    // Rows fall irregularly, lest they lock on to the mains.
+    let (spacing, mut random) = (length.div_ceil(most_rows), fastrand::Rng::with_seed(0));
+    let places: Vec<_> =
+        (0..length / spacing).map(|row| MARGIN + row * spacing + random.usize(..spacing)).collect();
+    let mut sums = vec![0.0; width * width];
+    let mut rows: [Vec<f64>; BATCH] = Default::default();
+    for batch in places.chunks_exact(BATCH) {
+        for (row, &at) in rows.iter_mut().zip(batch) {
+            let size: f64 = (at - NEAR..=at + NEAR).map(|at| f64::from(error(at)).abs()).sum();
+            let scale = 1.0 / (size / (2 * NEAR + 1) as f64 + f64::from(1 << FRACTION) / 2.0);
+            row.clear();
+            for run in filter.inputs(own, references, at).chain([&own[at..=at]]) {
+                row.extend(run.iter().map(|&step| f64::from(step) * scale));
+            }
+        }
+        for (line, sums) in sums.chunks_exact_mut(width).enumerate() {
+            let factors = rows.each_ref().map(|row| row[line]);
+            let parts = rows.each_ref().map(|row| &row[..=line]);
+            for (column, sum) in sums[..=line].iter_mut().enumerate() {
+                *sum += (0..BATCH).map(|row| factors[row] * parts[row][column]).sum::<f64>();
+            }
+        }
+    }
+    factor(&mut sums, width);
+    round_weights(&sums, width, filter.precision)
+}
+
+/// Replaces the lower triangle by its Cholesky factor, with a ridge that keeps it regular.
+fn factor(sums: &mut [f64], width: usize) {
+    const RIDGE: f64 = 1.0;
+    for line in 0..width {
+        sums[line * width + line] = sums[line * width + line] * (1.0 + 1e-12) + RIDGE;
+        for column in 0..=line {
+            let known: f64 = (0..column).map(|k| sums[line * width + k] * sums[column * width + k]).sum();
+            let rest = sums[line * width + column] - known;
+            sums[line * width + column] =
+                if column == line { rest.max(RIDGE).sqrt() } else { rest / sums[column * width + column] };
+        }
+    }
+}
+
+/// Substitutes back, rounding each weight at once so that those still to come make up for it.
+fn round_weights(factor: &[f64], width: usize, precision: usize) -> Vec<i32> {
+    let (taps, one) = (width - 1, f64::from(1 << precision));
+    let mut weights = vec![0; taps];
+    for tap in (0..taps).rev() {
+        let known: f64 = (tap + 1..taps).map(|k| factor[k * width + tap] * f64::from(weights[k])).sum();
+        let weight = (factor[taps * width + tap] * one - known) / factor[tap * width + tap];
+        weights[tap] = (weight.round() as i64).clamp(-HEAVIEST, HEAVIEST) as i32;
+    }
+    weights
+}

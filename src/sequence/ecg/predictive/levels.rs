@@ -1,0 +1,117 @@
+//! Which values a lead uses: an evenly spaced range, or a list where rescaling has left gaps.
+//!
+//! A value's *rank* is its place among them. Its *position* is its distance from the lowest, in
+//! strides, with [`FRACTION`] bits after the point. It owns the positions that are nearest to it.
+
+use super::{FRACTION, Side, clamp};
+use crate::Result;
+use crate::entropy::Coder;
+use crate::error::intact;
+
+/// A list is considered if its values occur this often on average.
+const REPEATS: usize = 4;
+/// About what one value of a list costs, in bits, beyond the logarithm of its gap.
+const ENTRY_BITS: f64 = 3.0;
+
+#[derive(Default)]
+pub(super) struct Levels {
+    lowest: i32,
+    /// The greatest divisor of all differences.
+    stride: u32,
+    highest_rank: u32,
+    /// The strides from the lowest value to each value; empty if every stride is a level.
+    listed: Vec<u32>,
+}
+
+impl Levels {
+    /// The levels of a lead that is not empty.
+    pub fn of(lead: &[i32]) -> Self {
+        let mut sorted = lead.to_vec();
+        sorted.sort_unstable();
+        let lowest = sorted[0];
+        let used: Vec<_> = sorted.chunk_by(i32::eq).map(|run| (run[0].abs_diff(lowest), run.len())).collect();
+        let stride = used.iter().fold(0, |stride, &(distance, _)| greatest_divisor(stride, distance)).max(1);
+        let listed: Vec<_> = used.iter().map(|(distance, _)| distance / stride).collect();
+        let saving = |(three, (_, count)): (&[u32], &(u32, usize))| {
+            (f64::from(three[2] - three[0]) / 2.0).log2() * (*count as f64 - 2.0).max(-1.0) - ENTRY_BITS
+        };
+        let saving: f64 = listed.windows(3).zip(&used[1..]).map(saving).sum();
+        if saving > 0.0 && listed.len() * REPEATS <= lead.len() {
+            Self { lowest, stride, highest_rank: listed.len() as u32 - 1, listed }
+        } else {
+            Self { lowest, stride, highest_rank: listed[listed.len() - 1], listed: Vec::new() }
+        }
+    }
+
+    pub fn code(self, coder: &mut impl Coder, side: &mut Side, length: usize) -> Result<Self> {
+        let lowest = side.number.code_signed(coder, self.lowest.into()) as i32;
+        let highest_rank = side.at_most(coder, self.highest_rank as usize, u32::MAX as usize)? as u32;
+        let stride = side.at_most(coder, self.stride as usize, u32::MAX as usize)? as u32;
+        let mut listed = self.listed;
+        if side.at_most(coder, (!listed.is_empty()).into(), 1)? == 1 {
+            intact((highest_rank as usize) < length, "a lead has more levels than samples")?;
+            listed.resize(highest_rank as usize + 1, 0);
+            let mut gap = 0_i64;
+            for rank in 1..listed.len() {
+                let below = i64::from(listed[rank - 1]);
+                gap = gap.saturating_add(side.gap.code_signed(coder, i64::from(listed[rank]) - below - gap));
+                intact((1..=i64::from(u32::MAX) - below).contains(&gap), "a lead's levels do not rise")?;
+                listed[rank] = (below + gap) as u32;
+            }
+        }
+        Ok(Self { lowest, stride, highest_rank, listed })
+    }
+
+    pub fn count(&self) -> u64 {
+        u64::from(self.highest_rank) + 1
+    }
+
+    pub fn ranks(&self, lead: &[i32]) -> Vec<u32> {
+        let strides = lead.iter().map(|value| value.abs_diff(self.lowest) / self.stride);
+        if self.listed.is_empty() {
+            return strides.collect();
+        }
+        strides.map(|strides| self.listed.partition_point(|&level| level < strides) as u32).collect()
+    }
+
+    pub fn value(&self, rank: u32) -> i32 {
+        self.lowest.wrapping_add_unsigned(self.strides(rank).wrapping_mul(self.stride))
+    }
+
+    #[inline]
+    pub fn position(&self, rank: u32) -> i64 {
+        i64::from(self.strides(rank)) << FRACTION
+    }
+
+    /// The rank of a level near `position`.
+    #[inline]
+    pub fn near(&self, position: i64) -> u32 {
+        let strides = ((position + (1 << (FRACTION - 1))) >> FRACTION).clamp(0, u32::MAX.into()) as u32;
+        let rank = match &self.listed[..] {
+            [] => strides,
+            listed => listed.partition_point(|&level| level < strides) as u32,
+        };
+        rank.min(self.highest_rank)
+    }
+
+    /// The position between a rank, which is not the lowest, and the one below.
+    #[inline]
+    pub fn edge(&self, rank: u32) -> i64 {
+        (self.position(rank - 1) + self.position(rank)) / 2
+    }
+
+    /// The change of position at each sample; none at the first.
+    pub fn steps(&self, ranks: &[u32]) -> Vec<i32> {
+        let step = |pair: &[u32]| clamp(self.position(pair[1]) - self.position(pair[0]));
+        std::iter::once(0).chain(ranks.windows(2).map(step)).collect()
+    }
+
+    #[inline]
+    fn strides(&self, rank: u32) -> u32 {
+        self.listed.get(rank as usize).copied().unwrap_or(rank)
+    }
+}
+
+fn greatest_divisor(a: u32, b: u32) -> u32 {
+    if a == 0 { b } else { greatest_divisor(b % a, a) }
+}

@@ -1,0 +1,87 @@
+//! Finds the beats of a block, and for each the earlier one most like it. Only the encoder runs this.
+
+use super::Lead;
+use super::beats::{Beat, Beats};
+use crate::Level;
+use crate::sequence::ecg::peaks::r_peaks;
+
+/// Beats are compared on this many leads,
+const LEADS: usize = 2;
+/// over this many seconds on either side of the peak.
+const REACH: f64 = 0.06;
+/// Leads at other rates are not taken for ECG.
+const RATES: std::ops::RangeInclusive<f64> = 50.0..=20_000.0;
+
+/// The beats of the first lead and of those that run beside it; none if they do not repeat.
+pub(super) fn find(leads: &[Lead], level: Level) -> Beats {
+    let (length, rate) = (leads[0].samples.len(), leads[0].rate);
+    let candidates = match level {
+        Level::Fast => 1,
+        Level::Default => 64,
+        Level::Best => 256,
+    };
+    if !RATES.contains(&rate) {
+        return Beats::default();
+    }
+    let beside = leads.iter().take_while(|lead| lead.samples.len() == length).take(LEADS + 1);
+    let signals: Vec<Vec<f32>> = beside.map(|lead| floats(lead.samples)).collect();
+    // The first column of a table may be the time, so the next lead gets its turn.
+    let attempt = |first: usize| {
+        let signals = &signals[first..(first + LEADS).min(signals.len())];
+        link(signals, &r_peaks(&signals[0], rate), (REACH * rate) as usize, candidates)
+    };
+    (0..signals.len().min(2)).find_map(attempt).unwrap_or_default()
+}
+
+fn floats(samples: &[i32]) -> Vec<f32> {
+    samples.iter().map(|&sample| (i64::from(sample) - i64::from(samples[0])) as f32).collect()
+}
+
+fn link(signals: &[Vec<f32>], peaks: &[usize], reach: usize, candidates: usize) -> Option<Beats> {
+    /// Beats repeat if their parents leave less than this share of their energy.
+    const LEFT_OVER: f32 = 0.6;
+    /// A parent twice as far back costs more to name, and must be this much better.
+    const DEARER: f32 = 0.04;
+    /// About the share that a beat has in the template that it leaves.
+    const BLEND: f32 = 0.3;
+    let shape = |mark: usize| -> Vec<f32> {
+        let steps = signals.iter().flat_map(|signal| signal[mark - reach..=mark + reach].windows(2));
+        steps.map(|pair| pair[1] - pair[0]).collect()
+    };
+    let mut beats: Vec<Beat> = Vec::new();
+    let mut templates: Vec<Vec<f32>> = Vec::new();
+    let mut repeating = 0;
+    for &peak in peaks.iter().filter(|&&peak| peak > reach && peak + reach + 1 < signals[0].len()) {
+        let mut best = (f32::INFINITY, Beat { mark: peak, skipped: 0 });
+        for mark in peak - 1..=peak + 1 {
+            let own = shape(mark);
+            for (skipped, template) in templates.iter().rev().take(candidates).enumerate() {
+                let cost = distance(&own, template) * (1.0 + DEARER * (skipped + 1).ilog2() as f32);
+                if cost < best.0 {
+                    best = (cost, Beat { mark, skipped });
+                }
+            }
+        }
+        let (cost, beat) = best;
+        if beats.last().is_some_and(|last| last.mark >= beat.mark) {
+            continue;
+        }
+        let mut template = shape(beat.mark);
+        repeating += usize::from(cost < LEFT_OVER * template.iter().map(|step| step * step).sum::<f32>());
+        if let Some(parent) = templates.iter().nth_back(beat.skipped) {
+            template.iter_mut().zip(parent).for_each(|(own, parent)| *own = parent + (*own - parent) * BLEND);
+        }
+        templates.push(template);
+        beats.push(beat);
+    }
+    (2 * repeating > beats.len()).then_some(Beats(beats))
+}
+
+fn distance(a: &[f32], b: &[f32]) -> f32 {
+    const LANES: usize = 8;
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+        (0..LANES).for_each(|lane| sums[lane] += (a[lane] - b[lane]).powi(2));
+    }
+    sums.iter().sum()
+}
