@@ -13,6 +13,7 @@ mod limits;
 pub mod options;
 mod raster;
 mod sequence;
+mod simd;
 pub mod synthetic;
 #[doc(hidden)]
 pub mod text;

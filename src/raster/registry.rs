@@ -1,5 +1,7 @@
 //! The list of image methods, and which of them the options ask for.
 
+use super::fast::Fast;
+use super::fitted::Fitted;
 use super::{Method, thesis};
 use crate::container::MethodId;
 use crate::{Error, Level, Options, Result};
@@ -8,7 +10,7 @@ use crate::{Error, Level, Options, Result};
 const AUTO: &str = "auto";
 
 fn methods() -> impl Iterator<Item = &'static dyn Method> {
-    let own: [&dyn Method; 1] = [&super::plain::Plain];
+    let own: [&dyn Method; _] = [&Fitted, &Fast];
     own.into_iter().chain(thesis::METHODS.iter().copied())
 }
 
@@ -35,15 +37,22 @@ pub(crate) struct Recipe {
 
 /// The ways to try, of which the smallest is kept. There is at least one.
 pub(crate) fn recipes(options: &Options) -> Result<Vec<Recipe>> {
-    let name = options.method.as_deref().unwrap_or("fitted");
-    let named = methods().filter(|method| name == AUTO || method.name() == name);
-    let recipes: Vec<_> =
-        named.map(|method| Recipe { method, fallback: None, level: options.level }).collect();
-    if recipes.is_empty() {
-        return Err(Error::Parameter(format!(
-            "'{name}' is not a method for images; use one of {}",
-            names().join(", ")
-        )));
+    let alone = |method| Recipe { method, fallback: None, level: options.level };
+    let fitted = |level| Recipe { method: &Fitted, fallback: Some(&Fast), level };
+    let usual = match options.level {
+        Level::Fast => vec![alone(&Fast)],
+        Level::Default => vec![fitted(Level::Default)],
+        Level::Best => vec![fitted(Level::Best), fitted(Level::Default)],
+    };
+    match options.method.as_deref() {
+        None | Some("fitted") => Ok(usual),
+        Some(AUTO) => Ok(usual.into_iter().chain(thesis::METHODS.iter().copied().map(alone)).collect()),
+        Some(name) => match methods().find(|method| method.name() == name) {
+            Some(method) => Ok(vec![alone(method)]),
+            None => Err(Error::Parameter(format!(
+                "'{name}' is not a method for images; use one of {}",
+                names().join(", ")
+            ))),
+        },
     }
-    Ok(recipes)
 }

@@ -37,6 +37,34 @@ impl UsedValues {
         ranks
     }
 
+    /// The ranks of a tile's samples, and the spare one that a wavefront wants after them.
+    pub fn rank_tile(&self, samples: &[u16]) -> Vec<u16> {
+        let mut tile = Vec::with_capacity(samples.len() + 1);
+        if self.has_no_gaps() {
+            let first = self.0[0];
+            tile.extend(samples.iter().map(|sample| sample.wrapping_sub(first)));
+        } else {
+            let ranks = self.ranks();
+            tile.extend(samples.iter().map(|&sample| ranks[usize::from(sample)]));
+        }
+        tile.push(0);
+        tile
+    }
+
+    /// Turns ranks into values. A rank past the last gives the last value.
+    pub fn restore(&self, ranks: &mut [u16]) {
+        let (first, last_rank) = (self.0[0], (self.0.len() - 1) as u16);
+        if self.has_no_gaps() {
+            ranks.iter_mut().for_each(|rank| *rank = first.wrapping_add(last_rank.min(*rank)));
+        } else {
+            ranks.iter_mut().for_each(|rank| *rank = self.0[usize::from(last_rank.min(*rank))]);
+        }
+    }
+
+    fn has_no_gaps(&self) -> bool {
+        usize::from(self.0[self.0.len() - 1] - self.0[0]) < self.0.len()
+    }
+
     /// The largest number that divides every difference of two values.
     pub fn step(&self) -> usize {
         let mut step = 0;

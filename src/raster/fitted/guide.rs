@@ -1,0 +1,64 @@
+//! What the network is told of a guide: the coarse picture of another dye of the same slide.
+
+use crate::Result;
+use crate::entropy::{Fields, PutFields};
+use crate::error::intact;
+use crate::raster::neural::inputs::{AROUND, Frame, LEAST_SPREAD, MOST_SPREAD, Neighbours};
+use crate::raster::neural::{Axis, Compander};
+use crate::simd::Lanes;
+
+/// The neighbours, a constant, and the frame's summary.
+pub const INPUTS: usize = AROUND.len() + 3;
+
+/// The guide's own axis, on which every value from its lowest to its highest has a place.
+pub struct Guide {
+    lowest: u16,
+    highest: u16,
+    compander: Compander,
+    floor: i32,
+    /// The position of each of the 65,536 values.
+    pub positions: Vec<i32>,
+}
+
+impl Guide {
+    pub fn choose(axis: &Axis) -> Self {
+        let values = axis.alphabet.used.values();
+        Self::new(values[0], values[values.len() - 1], axis.compander, axis.floor)
+    }
+
+    fn new(lowest: u16, highest: u16, compander: Compander, floor: i32) -> Self {
+        let edges = compander.edges(&(lowest..=highest).collect::<Vec<_>>());
+        let positions = (0..=u16::MAX).map(|value| edges[usize::from(value.clamp(lowest, highest) - lowest)]);
+        Self { lowest, highest, compander, floor, positions: positions.collect() }
+    }
+
+    pub fn write(&self, bytes: &mut Vec<u8>) {
+        bytes.put_varint(self.lowest.into());
+        bytes.put_varint(self.highest.into());
+        self.compander.write(bytes);
+        bytes.put_varint((self.floor - LEAST_SPREAD) as u64);
+    }
+
+    pub fn read(fields: &mut Fields) -> Result<Self> {
+        let (lowest, highest) =
+            (fields.at_most(u16::MAX.into())? as u16, fields.at_most(u16::MAX.into())? as u16);
+        intact(lowest <= highest, "a guide has no values")?;
+        let compander = Compander::read(fields)?;
+        Ok(Self::new(lowest, highest, compander, LEAST_SPREAD + fields.at_most(MOST_SPREAD as usize)? as i32))
+    }
+
+    /// Fills [`INPUTS`] inputs from the positions at the taps of [`AROUND`]. They are measured as the
+    /// plane's own are, from the centre of W, N, NW and NE, so that the two can be compared.
+    #[inline(always)]
+    pub fn describe<V: Lanes>(&self, near: &(impl Neighbours + ?Sized), pairs: &mut [V]) {
+        let centre = ((near.get::<V>(5) + near.get::<V>(6)) * 3 + near.get::<V>(7) + near.get::<V>(8)) >> 3;
+        let mut sum = V::from(0);
+        for number in 0..AROUND.len() {
+            sum = sum + (near.get::<V>(number) - centre).abs();
+        }
+        let frame = Frame::new(centre, (sum >> 4) + self.floor);
+        pairs[0] = frame.summary(self.floor);
+        pairs[1] = frame.measure(centre, near.get(0));
+        frame.measure_all(near, 1, &mut pairs[2..]);
+    }
+}

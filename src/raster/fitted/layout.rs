@@ -1,0 +1,122 @@
+//! Where the bins lie on the axis, and which slots of a forecast each bin owns.
+
+use super::bins::Bin;
+use crate::raster::neural::{BEYOND, MOST_COMPONENTS, Mixture, RANGE, SLOT_BITS, SPARE_SLOTS};
+use crate::simd::Lanes;
+
+const FIRST_SPARE: i32 = (1 << SLOT_BITS) - SPARE_SLOTS;
+
+/// In an entry of the index, the bits that tell where in its cell the next bin starts.
+const WITHIN_BITS: i32 = 15;
+
+pub struct Layout {
+    /// The edges of the bins. The first and the last bin are open.
+    edges: Vec<i32>,
+    /// Each bin owns two to this power of the spare slots.
+    spare_bits: i32,
+    /// For each of the equal cells of the axis, the bin at its start and where the next begins.
+    index: Vec<i32>,
+    cell_bits: i32,
+}
+
+/// A bin's slots: a run in each component, and then a run of spare ones.
+pub struct Claim<V> {
+    /// Where each run starts, and where it ends.
+    pub runs: [[V; 2]; MOST_COMPONENTS + 1],
+    /// The middle of the bin on the axis.
+    pub position: V,
+}
+
+impl Layout {
+    /// From the edges of all ranks.
+    pub fn new(bins: &[Bin], rank_edges: &[i32]) -> Self {
+        let inner = bins[1..].iter().map(|bin| rank_edges[usize::from(bin.first)]);
+        let edges: Vec<_> = [-BEYOND].into_iter().chain(inner).chain([BEYOND]).collect();
+        let bin_bits = bins.len().next_power_of_two().ilog2() as i32;
+        let cell_bits = (RANGE.ilog2() as i32 - bin_bits - 1).min(WITHIN_BITS - 1);
+        let mut bin = 0;
+        let entry = |cell: i32| {
+            let start = cell << cell_bits;
+            while edges[bin + 1] <= start {
+                bin += 1;
+            }
+            ((bin as i32) << WITHIN_BITS) | (edges[bin + 1] - start).min(1 << cell_bits)
+        };
+        let index = (0..RANGE >> cell_bits).map(entry).collect();
+        Self { spare_bits: SPARE_SLOTS.ilog2() as i32 - bin_bits, edges, index, cell_bits }
+    }
+
+    /// The middle of each bin.
+    pub fn middles(&self) -> Vec<i32> {
+        self.edges.windows(2).map(|edges| (edges[0].max(0) + edges[1].min(RANGE)) >> 1).collect()
+    }
+
+    /// The edges of a bin, and its middle.
+    #[inline(always)]
+    pub fn place<V: Lanes>(&self, bin: V) -> ([V; 2], V) {
+        let (low, high) = (bin.look_up(&self.edges), bin.look_up(&self.edges[1..]));
+        ([low, high], (low.max(0) + high.min(RANGE)) >> 1)
+    }
+
+    #[inline(always)]
+    pub fn claim<V: Lanes>(&self, mixture: &Mixture<V>, bin: V, claim: &mut Claim<V>) {
+        let edges;
+        (edges, claim.position) = self.place(bin);
+        for (run, component) in claim.runs.iter_mut().zip(mixture.components()) {
+            run[0] = component.first_slot + mixture.slots_below(component, edges[0]);
+            run[1] = component.first_slot + mixture.slots_below(component, edges[1]);
+        }
+        let spare = (bin << self.spare_bits) + FIRST_SPARE;
+        claim.runs[mixture.components().len()] = [spare, spare + (1 << self.spare_bits)];
+    }
+
+    /// The bin that owns each slot, where `wanted` is true, and its claim.
+    ///
+    /// The first guess is nearly always right. If not, the next bin is tried, and then bisection.
+    #[inline(always)]
+    pub fn find<V: Lanes>(&self, mixture: &Mixture<V>, slot: V, wanted: V, claim: &mut Claim<V>) -> V {
+        let position = mixture.guess(slot).clamp(0, RANGE - 1);
+        let entry = (position >> self.cell_bits).look_up(&self.index);
+        let before_next = (position & ((1 << self.cell_bits) - 1)).below(entry & ((1 << WITHIN_BITS) - 1));
+        let is_modelled = slot.below(FIRST_SPARE);
+        let (mut least, mut most) = (V::from(0), V::from(self.edges.len() as i32 - 2));
+        let spare = ((slot - FIRST_SPARE) >> self.spare_bits).min(most);
+        let mut bin = is_modelled.select((entry >> WITHIN_BITS) + 1 + before_next, spare);
+        let mut tries = 0;
+        loop {
+            self.claim(mixture, bin, claim);
+            let [mut start, mut end] = claim.runs[0];
+            for (component, run) in mixture.components().iter().zip(&claim.runs).skip(1) {
+                let before = slot.below(component.first_slot);
+                (start, end) = (before.select(start, run[0]), before.select(end, run[1]));
+            }
+            let lower = wanted & is_modelled & slot.below(start) & bin.above(least);
+            let higher = wanted & is_modelled & slot.above(end - 1) & bin.below(most);
+            if (lower | higher).bits() == 0 {
+                return bin;
+            }
+            (least, most) = (higher.select(bin + 1, least), lower.select(bin - 1, most));
+            let next = if tries < 2 { lower.select(most, least) } else { (least + most) >> 1 };
+            bin = (lower | higher).select(next, bin);
+            tries += 1;
+        }
+    }
+}
+
+impl<V: Lanes> Claim<V> {
+    #[inline(always)]
+    pub fn blank() -> Self {
+        Self { runs: [[V::from(0); 2]; _], position: 0.into() }
+    }
+
+    /// How many slots there are in the first `runs` runs, and how many of them lie below `slot`.
+    #[inline(always)]
+    pub fn count(&self, runs: usize, slot: V) -> (V, V) {
+        let (mut all, mut below) = (V::from(0), V::from(0));
+        for &[start, end] in &self.runs[..runs] {
+            all = all + (end - start);
+            below = below + (slot.clamp(start, end) - start);
+        }
+        (all, below)
+    }
+}

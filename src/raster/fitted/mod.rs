@@ -1,0 +1,124 @@
+//! The default method: a base layer coded with a network fitted to the plane, and then rungs of raw
+//! bits that each halve the largest error. See `format-spec/fitted.md`.
+
+mod base;
+mod bins;
+mod course;
+mod guide;
+mod layout;
+mod model;
+mod rungs;
+mod states;
+
+use super::neural::{Axis, Network};
+use super::wavefront::TILE_SIDE;
+use super::{CodedTile, Method, Plane, TileCoder};
+use crate::container::MethodId;
+use crate::entropy::Fields;
+use crate::error::intact;
+use crate::simd::dispatch;
+use crate::{Options, Result};
+use guide::Guide;
+use layout::Layout;
+use model::Model;
+use rungs::{Ladder, Lengths};
+
+pub(crate) struct Fitted;
+
+impl Method for Fitted {
+    fn id(&self) -> MethodId {
+        MethodId { id: 2, version: 1 }
+    }
+
+    fn name(&self) -> &'static str {
+        "fitted"
+    }
+
+    fn tile_side(&self) -> usize {
+        TILE_SIDE
+    }
+
+    fn takes_guide(&self) -> bool {
+        true
+    }
+
+    fn prepare(&self, plane: &Plane, guide: Option<&Plane>, options: &Options) -> Result<Vec<u8>> {
+        let axis = Axis::of(plane);
+        let bins = bins::choose(&axis);
+        let model = Model {
+            used: axis.alphabet.used.clone(),
+            compander: axis.compander,
+            layout: Layout::new(&bins, &axis.edges),
+            bins,
+            floor: axis.floor,
+            blank: axis.usual_position(),
+            taps: course::taps(plane.samples.len(), options.level),
+            guide: guide.map(|guide| Guide::choose(&Axis::of(guide))),
+        };
+        let mut parameters = Vec::new();
+        model.write(&mut parameters);
+        course::fit(&model, &axis, plane, guide, options.level).write(&mut parameters);
+        Ok(parameters)
+    }
+
+    fn open(&self, parameters: &[u8]) -> Result<Box<dyn TileCoder>> {
+        let mut fields = Fields::new(parameters);
+        let model = Model::read(&mut fields)?;
+        Ok(Box::new(FittedCoder { network: Network::read(&mut fields, model.inputs())?, model }))
+    }
+}
+
+struct FittedCoder {
+    model: Model,
+    network: Network,
+}
+
+impl FittedCoder {
+    fn tile<'a>(&'a self, width: usize, height: usize, guide: Option<&'a Plane>) -> base::Tile<'a> {
+        base::Tile { model: &self.model, network: &self.network, width, height, guide }
+    }
+
+    fn ladder(&self) -> Ladder<'_> {
+        Ladder { bins: &self.model.bins, used: &self.model.used }
+    }
+}
+
+impl TileCoder for FittedCoder {
+    fn encode(&self, tile: &Plane, guide: Option<&Plane>) -> CodedTile {
+        let table = self.model.bins_of_values();
+        let spared: Vec<_> =
+            tile.samples.iter().map(|&sample| table[usize::from(sample)]).chain([0]).collect();
+        let bins = &spared[..tile.samples.len()];
+        let (lengths, mut bytes) = (Lengths::of(&self.model.bins, bins), Vec::new());
+        lengths.write(&mut bytes);
+        dispatch(base::Encode {
+            tile: self.tile(tile.width, tile.height, guide),
+            bins: &spared,
+            bytes: &mut bytes,
+        });
+        self.ladder().encode(bytes, &lengths, bins, &self.model.used.rank_tile(&tile.samples))
+    }
+
+    fn decode(&self, bytes: &[u8], width: usize, height: usize, guide: Option<&Plane>) -> Result<Plane> {
+        intact(
+            guide.is_some() == self.model.guide.is_some(),
+            "a plane and its model disagree about a guide",
+        )?;
+        let mut fields = Fields::new(bytes);
+        let lengths = Lengths::read(&mut fields, width * height)?;
+        let mut samples =
+            dispatch(base::Decode { tile: self.tile(width, height, guide), fields: &mut fields })?;
+        self.ladder().decode(fields.rest(), &lengths, &mut samples);
+        Ok(Plane::new(width, height, samples))
+    }
+
+    fn describe(&self, _: &[&[u8]]) -> Vec<(String, String)> {
+        let values = format!("{} in {} bins", self.model.used.values().len(), self.model.bins.len());
+        let lines = [
+            ("values", values),
+            ("axis", self.model.compander.to_string()),
+            ("network", self.network.shape.to_string()),
+        ];
+        lines.map(|(label, line)| (label.into(), line)).into()
+    }
+}

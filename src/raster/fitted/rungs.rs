@@ -1,0 +1,129 @@
+//! The refinement rungs: each sample's rank within its bin, as raw bits, the widest bins first.
+//!
+//! Samples are put in order of falling bin depth. Rung `level` then holds bit `level` of a prefix
+//! of that order: of all samples whose bins are deeper than `level`.
+
+use super::bins::{Bin, MOST_DEPTH};
+use crate::Result;
+use crate::entropy::{Fields, PutFields};
+use crate::error::intact;
+use crate::raster::{CodedTile, Mark, UsedValues};
+
+/// One in the lowest bit of each of eight bytes.
+const LOWEST_BITS: u64 = 0x0101_0101_0101_0101;
+
+/// How many samples lie in bins deeper than each level: the length of its rung in bits, and where
+/// the samples of that depth start in the order.
+pub struct Lengths([usize; MOST_DEPTH + 1]);
+
+impl Lengths {
+    pub fn of(bins: &[Bin], samples: &[u16]) -> Self {
+        let mut counts = vec![0_u32; bins.len()];
+        samples.iter().for_each(|&bin| counts[usize::from(bin)] += 1);
+        let mut lengths = [0; _];
+        for (bin, count) in bins.iter().zip(counts) {
+            lengths[..bin.depth.into()].iter_mut().for_each(|length| *length += count as usize);
+        }
+        Self(lengths)
+    }
+
+    pub fn write(&self, bytes: &mut Vec<u8>) {
+        self.0[..=self.levels()].iter().for_each(|&length| bytes.put_varint(length as u64));
+    }
+
+    pub fn read(fields: &mut Fields, samples: usize) -> Result<Self> {
+        let (mut lengths, mut most) = ([0; _], samples);
+        for length in &mut lengths {
+            most = if most > 0 { fields.at_most(most)? } else { 0 };
+            *length = most;
+        }
+        intact(most == 0, "a tile has too many rungs")?;
+        Ok(Self(lengths))
+    }
+
+    fn levels(&self) -> usize {
+        self.0.iter().take_while(|&&length| length > 0).count()
+    }
+}
+
+/// A plane's bins and values.
+#[derive(Clone, Copy)]
+pub struct Ladder<'a> {
+    pub bins: &'a [Bin],
+    pub used: &'a UsedValues,
+}
+
+impl Ladder<'_> {
+    /// Appends the rungs to a base layer.
+    pub fn encode(self, mut bytes: Vec<u8>, lengths: &Lengths, bins: &[u16], ranks: &[u16]) -> CodedTile {
+        let mut halves = [0, 1].map(|_| vec![0; bins.len().next_multiple_of(8)]);
+        let mut next = lengths.0;
+        for (&bin, &rank) in bins.iter().zip(ranks) {
+            let Bin { first, depth } = self.bins[usize::from(bin)];
+            let at = &mut next[usize::from(depth) & MOST_DEPTH];
+            [halves[0][*at], halves[1][*at]] = (rank - first).to_le_bytes();
+            *at += 1;
+        }
+        let mark =
+            |bytes: &Vec<u8>, level| Mark { length: bytes.len(), max_error: self.max_error(level, lengths) };
+        let mut marks = vec![mark(&bytes, lengths.levels())];
+        for level in (0..lengths.levels()).rev() {
+            let (eights, _) = halves[level / 8].as_chunks();
+            let gather = |&eight| {
+                (u64::from_le_bytes(eight) >> (level % 8) & LOWEST_BITS).wrapping_mul(0x0102_0408_1020_4080)
+            };
+            bytes.extend(
+                eights[..lengths.0[level].div_ceil(8)].iter().map(|eight| (gather(eight) >> 56) as u8),
+            );
+            marks.push(mark(&bytes, level));
+        }
+        CodedTile { bytes, marks }
+    }
+
+    /// The largest error in a tile while the rungs below `level` are missing.
+    fn max_error(self, level: usize, lengths: &Lengths) -> u16 {
+        let occurs = |depth: usize| depth > 0 && lengths.0[depth - 1] > lengths.0[depth];
+        let bins = self.bins.iter().filter(|bin| level > 0 && occurs(bin.depth.into()));
+        let parts = bins.flat_map(|bin| self.used.values()[bin.ranks()].chunks(1 << level));
+        parts.map(|part| (part[part.len() - 1] - part[0]).div_ceil(2)).max().unwrap_or(0)
+    }
+
+    /// Turns the samples' bins into values, as exact as the bytes of the rungs allow.
+    pub fn decode(self, mut bytes: &[u8], lengths: &Lengths, samples: &mut [u16]) {
+        let spread: [u64; 256] =
+            std::array::from_fn(|byte| (0..8).map(|bit| (byte as u64 >> bit & 1) << (8 * bit)).sum());
+        let mut halves = [0, 1].map(|_| vec![0_u64; lengths.0[0].div_ceil(8)]);
+        // The first rung that is not whole, and how many of its bits are there.
+        let mut cut = None;
+        for level in (0..lengths.levels()).rev() {
+            let (rung, length);
+            length = lengths.0[level].div_ceil(8);
+            (rung, bytes) = bytes.split_at(length.min(bytes.len()));
+            for (eight, &byte) in halves[level / 8].iter_mut().zip(rung) {
+                *eight |= (spread[usize::from(byte)] << (level % 8)).to_le();
+            }
+            cut = cut.or((rung.len() < length).then_some((level, 8 * rung.len())));
+        }
+        let [low, high] = [0, 1].map(|half| bytemuck::cast_slice::<_, u8>(&halves[half]));
+        let offsets: Vec<u16> =
+            low.iter().zip(high).map(|(&low, &high)| u16::from_le_bytes([low, high])).collect();
+
+        let mut next = lengths.0;
+        let mut locate = |bin: u16| {
+            let Bin { first, depth } = self.bins[usize::from(bin)];
+            let at = next[usize::from(depth) & MOST_DEPTH];
+            next[usize::from(depth) & MOST_DEPTH] = at + 1;
+            (first.wrapping_add(offsets.get(at).copied().unwrap_or(0)), depth, at)
+        };
+        let Some((level, bits)) = cut else {
+            samples.iter_mut().for_each(|sample| *sample = locate(*sample).0);
+            return self.used.restore(samples);
+        };
+        let value = |rank: usize| self.used.values()[rank.min(self.used.values().len() - 1)];
+        for sample in samples {
+            let (rank, depth, at) = locate(*sample);
+            let missing = (level + usize::from(at >= bits)).min(depth.into());
+            *sample = value(rank.into()).midpoint(value(usize::from(rank) + (1 << missing) - 1));
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! One rANS state for each lane (Duda, *Asymmetric numeral systems*, 2013), over a shared stack of
+//! 32-bit words. A symbol owns several runs of slots, which rANS allows and a range coder does not.
+
+use crate::Result;
+use crate::entropy::{Fields, PutFields};
+use crate::error::intact;
+use crate::raster::neural::SLOT_BITS;
+use crate::simd::{LANES, Row};
+
+/// A state lies from this up to 2⁶³.
+const LEAST: u64 = 1 << 31;
+
+const SLOT_MASK: u64 = (1 << SLOT_BITS) - 1;
+
+/// Takes the steps last to first.
+pub struct Writer {
+    states: [u64; LANES],
+    stack: Vec<u8>,
+}
+
+impl Writer {
+    pub fn new() -> Self {
+        Self { states: [LEAST; _], stack: Vec::new() }
+    }
+
+    /// Codes a symbol in each lane whose bit is set in `lanes`. A run is its start and its end.
+    #[inline(always)]
+    pub fn put(&mut self, runs: &[[Row; 2]], lanes: u32) {
+        let mut counts = [0; LANES];
+        for [start, end] in runs {
+            (0..LANES).for_each(|lane| counts[lane] += end[lane] - start[lane]);
+        }
+        let mut left = [0; LANES];
+        for lane in (0..LANES).rev().filter(|lane| (lanes >> lane) & 1 == 1) {
+            let (state, count) = (&mut self.states[lane], counts[lane] as u64);
+            if *state >> (63 - SLOT_BITS) >= count {
+                self.stack.extend((*state as u32).to_le_bytes());
+                *state >>= 32;
+            }
+            left[lane] = (*state % count) as i32;
+            *state = (*state / count) << SLOT_BITS;
+        }
+        let mut slots = [0; LANES];
+        for [start, end] in runs {
+            for lane in 0..LANES {
+                slots[lane] = if left[lane] >= 0 { start[lane] + left[lane] } else { slots[lane] };
+                left[lane] -= end[lane] - start[lane];
+            }
+        }
+        for lane in 0..LANES {
+            self.states[lane] |= slots[lane] as u64 * u64::from((lanes >> lane) & 1);
+        }
+    }
+
+    pub fn finish(self, bytes: &mut Vec<u8>) {
+        self.states.iter().for_each(|state| bytes.put_varint(state - LEAST));
+        bytes.put_string(&self.stack);
+    }
+}
+
+/// Takes the steps first to last.
+pub struct Reader<'a> {
+    states: [u64; LANES],
+    stack: &'a [[u8; 4]],
+    /// How many words are left. It wraps if a damaged stream takes too many.
+    left: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(fields: &mut Fields<'a>) -> Result<Self> {
+        let mut states = [0; LANES];
+        for state in &mut states {
+            *state = fields.varint()?.wrapping_add(LEAST);
+        }
+        let (stack, _) = fields.string()?.as_chunks();
+        Ok(Self { states, stack, left: stack.len() })
+    }
+
+    #[inline(always)]
+    pub fn slots(&self) -> Row {
+        let mut slots = [0; LANES];
+        (0..LANES).for_each(|lane| slots[lane] = (self.states[lane] & SLOT_MASK) as i32);
+        slots
+    }
+
+    /// Passes each lane's symbol, which owns `counts` slots, `below` of them below the lane's slot.
+    #[inline(always)]
+    pub fn take(&mut self, counts: &Row, below: &Row) {
+        let mut low = 0_u32;
+        for lane in (0..LANES).rev() {
+            let state = (self.states[lane] >> SLOT_BITS).wrapping_mul(u64::from(counts[lane] as u32));
+            self.states[lane] = state.wrapping_add(u64::from(below[lane] as u32));
+            low = 2 * low + u32::from(self.states[lane] < LEAST);
+        }
+        while low != 0 {
+            let state = &mut self.states[low.trailing_zeros() as usize];
+            self.left = self.left.wrapping_sub(1);
+            *state =
+                (*state << 32) | self.stack.get(self.left).map_or(0, |&word| u32::from_le_bytes(word).into());
+            low &= low - 1;
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        intact(self.left == 0 && self.states == [LEAST; LANES], "a tile does not end where it should")
+    }
+}

@@ -1,0 +1,125 @@
+//! What the network is told: the neighbours' positions, measured from their centre in units of
+//! their spread, so that one network serves dark background and bright spots alike.
+
+use crate::raster::wavefront::{CAUSAL, Past, Surround, Tap};
+use crate::simd::{Lanes, Row};
+
+/// Inputs, hidden units and outputs have this many bits of fraction.
+pub(crate) const FRACTION_BITS: i32 = 10;
+const ONE: i32 = 1 << FRACTION_BITS;
+
+/// The bounds of a spread.
+pub(crate) const LEAST_SPREAD: i32 = ONE;
+pub(crate) const MOST_SPREAD: i32 = (1 << 25) - 1;
+
+/// The fewest causal neighbours that a network takes; the spread is measured on these.
+pub(crate) const FEWEST_TAPS: usize = 10;
+
+/// How many inputs come before the neighbours.
+pub(crate) const SUMMARIES: usize = 6;
+
+/// A sample's place in a second picture, and the twelve around it. The last four come after the
+/// sample in coding order, as do the second to fifth.
+#[rustfmt::skip]
+pub(crate) const AROUND: [Tap; 13] = [
+    (0, 0), (1, 0), (0, 1), (-1, 1), (1, 1), (-1, 0), (0, -1), (-1, -1), (1, -1), (-2, 0), (0, -2),
+    (2, 0), (0, 2),
+];
+
+/// The positions of each lane's neighbours, by their number in [`CAUSAL`] or another list of taps.
+pub(crate) trait Neighbours {
+    fn get<V: Lanes>(&self, number: usize) -> V;
+}
+
+impl Neighbours for Past {
+    #[inline(always)]
+    fn get<V: Lanes>(&self, number: usize) -> V {
+        self.tap(CAUSAL[number])
+    }
+}
+
+impl Neighbours for (&Surround, &[Tap]) {
+    #[inline(always)]
+    fn get<V: Lanes>(&self, number: usize) -> V {
+        self.0.tap(self.1[number])
+    }
+}
+
+impl Neighbours for [Row] {
+    #[inline(always)]
+    fn get<V: Lanes>(&self, number: usize) -> V {
+        V::load(&self[number])
+    }
+}
+
+/// A piecewise linear logarithm of a length on the axis, with 8 bits of fraction.
+#[inline(always)]
+pub(crate) fn octaves<V: Lanes>(length: V) -> V {
+    ((length >> 4).max(1).log2() >> 15) + (4 << 8)
+}
+
+/// The origin and the unit of each lane's inputs and outputs.
+pub(crate) struct Frame<V> {
+    pub centre: V,
+    /// The [`octaves`] of the spread.
+    pub spread: V,
+    shift: V,
+    factors: V,
+}
+
+impl<V: Lanes> Frame<V> {
+    #[inline(always)]
+    pub fn new(centre: V, spread: V) -> Self {
+        let spread = octaves(spread.min(MOST_SPREAD));
+        let factor = V::from((1 << 23) - 1).divide((spread & 255) | 256);
+        Self { centre, spread, shift: (spread >> 8) - FRACTION_BITS, factors: factor | (factor << 16) }
+    }
+
+    /// The frame of a sample's causal neighbours. `floor` is at least [`LEAST_SPREAD`].
+    #[inline(always)]
+    pub fn causal(near: &(impl Neighbours + ?Sized), floor: V) -> Self {
+        let centre = ((near.get::<V>(0) + near.get::<V>(1)) * 3 + near.get::<V>(2) + near.get::<V>(3)) >> 3;
+        let mut sum = V::from(0);
+        for number in 0..FEWEST_TAPS {
+            sum = sum + (near.get::<V>(number) - centre).abs();
+        }
+        Self::new(centre, (sum >> 3) + floor)
+    }
+
+    /// Two positions as a pair of inputs.
+    #[inline(always)]
+    pub fn measure(&self, first: V, second: V) -> V {
+        ((first - self.centre) >> self.shift)
+            .pair((second - self.centre) >> self.shift)
+            .scale_pairs(self.factors)
+    }
+
+    /// Fills `pairs` with the neighbours from number `first` on.
+    #[inline(always)]
+    pub fn measure_all(&self, near: &(impl Neighbours + ?Sized), first: usize, pairs: &mut [V]) {
+        for (number, pair) in pairs.iter_mut().enumerate() {
+            *pair = self.measure(near.get(first + 2 * number), near.get(first + 2 * number + 1));
+        }
+    }
+
+    /// How the spread compares with the plane's floor, and how bright the centre is.
+    #[inline(always)]
+    pub fn summary(&self, floor: i32) -> V {
+        ((self.spread - octaves(V::from(floor))) * 2 - ONE).pair((self.centre >> 15) - 2 * ONE)
+    }
+
+    /// Fills `pairs` with the [`SUMMARIES`] and then causal neighbours. `(x, y)` is the sample's place.
+    #[inline(always)]
+    pub fn describe(&self, near: &(impl Neighbours + ?Sized), floor: i32, (x, y): (V, V), pairs: &mut [V]) {
+        // How far W, N and NE each lie off the plane through three of their own neighbours.
+        let mut roughness = V::from(floor >> 1);
+        for [corner, left, up, across] in [[0, 4, 2, 6], [1, 2, 5, 8], [3, 1, 9, 5]] {
+            let off = near.get::<V>(corner) - near.get::<V>(left) - near.get::<V>(up) + near.get::<V>(across);
+            roughness = roughness + (off.abs() >> 2);
+        }
+        pairs[0] = V::from(ONE).pair((octaves(roughness) - self.spread) * 4);
+        pairs[1] = self.summary(floor);
+        pairs[2] = ((x & 1) * ONE - ONE / 2).pair((y & 1) * ONE - ONE / 2);
+        self.measure_all(near, 0, &mut pairs[SUMMARIES / 2..]);
+    }
+}

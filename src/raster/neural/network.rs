@@ -1,0 +1,164 @@
+//! The network in integers: two rectified layers, and an output layer that also sees the inputs.
+
+use super::MOST_COMPONENTS;
+use crate::Result;
+use crate::context::IntegerModel;
+use crate::entropy::{Coder, Decoder, Encoder, Fields, PutFields};
+use crate::error::intact;
+use crate::simd::Lanes;
+
+/// The most units in a hidden layer, which bounds the time that an archive can ask for.
+const WIDEST: usize = 128;
+
+/// The finest weights, in bits of fraction.
+const FINEST: usize = 12;
+
+/// The sizes of a network. All but `components` are even.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub inputs: usize,
+    pub hidden: [usize; 2],
+    pub components: usize,
+}
+
+impl Shape {
+    /// A mean and a scale for each component, and a share for each but the last.
+    pub fn outputs(self) -> usize {
+        3 * self.components - 1
+    }
+
+    /// The inputs and the units of each layer.
+    fn layers(self) -> [(usize, usize); 3] {
+        let [first, second] = self.hidden;
+        [(self.inputs, first), (first, second), (self.inputs + second, self.outputs())]
+    }
+
+    pub fn weights(self) -> usize {
+        self.layers().iter().map(|(inputs, units)| inputs * units).sum()
+    }
+}
+
+/// One layer as it is stored.
+pub(super) struct Layer {
+    /// Bits of fraction.
+    pub precision: u8,
+    /// Each unit's weights in turn.
+    pub weights: Vec<i16>,
+}
+
+pub(crate) struct Network {
+    pub shape: Shape,
+    layers: [Layer; 3],
+    /// For each layer, two units at a time, and for each pair of inputs: those units' pairs of weights.
+    pairs: [Vec<[i32; 2]>; 3],
+}
+
+/// The values that flow through a network, as pairs, and its outputs.
+pub(crate) struct Workspace<V> {
+    /// The inputs, and then the second hidden layer.
+    outer: Vec<V>,
+    inner: Vec<V>,
+    outputs: Vec<V>,
+    input_pairs: usize,
+}
+
+impl<V: Lanes> Workspace<V> {
+    #[inline(always)]
+    pub fn new(shape: Shape) -> Self {
+        let zeros = [shape.inputs + shape.hidden[1], shape.hidden[0], 2 * shape.outputs() + 2];
+        let zero = V::from(0);
+        let [outer, inner, outputs] = zeros.map(move |count| vec![zero; count / 2]);
+        Self { outer, inner, outputs, input_pairs: shape.inputs / 2 }
+    }
+
+    #[inline(always)]
+    pub fn inputs(&mut self) -> &mut [V] {
+        &mut self.outer[..self.input_pairs]
+    }
+}
+
+impl Network {
+    pub(super) fn new(shape: Shape, layers: [Layer; 3]) -> Self {
+        let pairs = std::array::from_fn(|number| {
+            let ((inputs, units), weights) = (shape.layers()[number], &layers[number].weights);
+            let weight = move |at: usize| i32::from(weights.get(at).copied().unwrap_or(0));
+            let pair = move |at: usize| (weight(at) & 0xffff) | (weight(at + 1) << 16);
+            let starts =
+                (0..units).step_by(2).flat_map(|unit| (unit * inputs..(unit + 1) * inputs).step_by(2));
+            starts.map(|at| [pair(at), pair(at + inputs)]).collect()
+        });
+        Self { shape, layers, pairs }
+    }
+
+    /// The outputs for the inputs that the workspace holds.
+    #[inline(always)]
+    pub fn run<'a, V: Lanes>(&self, space: &'a mut Workspace<V>) -> &'a [V] {
+        let (inputs, second) = space.outer.split_at_mut(space.input_pairs);
+        self.hidden(0, inputs, &mut space.inner);
+        self.hidden(1, &space.inner, second);
+        let (outputs, _) = space.outputs.as_chunks_mut::<2>();
+        for (two, weights) in outputs.iter_mut().zip(self.pairs[2].chunks_exact(space.outer.len())) {
+            *two = two_units(&space.outer, weights, self.layers[2].precision);
+        }
+        &space.outputs
+    }
+
+    #[inline(always)]
+    fn hidden<V: Lanes>(&self, layer: usize, inputs: &[V], units: &mut [V]) {
+        for (pair, weights) in units.iter_mut().zip(self.pairs[layer].chunks_exact(inputs.len())) {
+            let [first, second] = two_units(inputs, weights, self.layers[layer].precision);
+            *pair = first.max(0).pair(second.max(0));
+        }
+    }
+
+    pub fn write(&self, bytes: &mut Vec<u8>) {
+        let Shape { hidden: [first, second], components, .. } = self.shape;
+        bytes.extend([first / 2, second / 2, components].map(|size| size as u8));
+        bytes.extend(self.layers.iter().map(|layer| layer.precision));
+        let mut encoder = Encoder::new();
+        self.layers.iter().for_each(|layer| code_weights(&mut encoder, &mut layer.weights.clone()));
+        bytes.put_string(&encoder.finish_short());
+    }
+
+    /// Reads a network that has this many inputs.
+    pub fn read(fields: &mut Fields, inputs: usize) -> Result<Self> {
+        let hidden = [2 * fields.at_most(WIDEST / 2)?, 2 * fields.at_most(WIDEST / 2)?];
+        let shape = Shape { inputs, hidden, components: fields.at_most(MOST_COMPONENTS)? };
+        intact(!hidden.contains(&0) && shape.components > 0, "a network has an empty layer")?;
+        let precisions = [fields.at_most(FINEST)?, fields.at_most(FINEST)?, fields.at_most(FINEST)?];
+        let mut decoder = Decoder::new(fields.string()?);
+        let layers = std::array::from_fn(|number| {
+            let (inputs, units) = shape.layers()[number];
+            let mut weights = vec![0; inputs * units];
+            code_weights(&mut decoder, &mut weights);
+            Layer { precision: precisions[number] as u8, weights }
+        });
+        Ok(Self::new(shape, layers))
+    }
+}
+
+#[inline(always)]
+fn two_units<V: Lanes>(inputs: &[V], weights: &[[i32; 2]], precision: u8) -> [V; 2] {
+    let (mut first, mut second) = (V::from(0), V::from(0));
+    for (&pairs, weights) in inputs.iter().zip(weights) {
+        first = first.add_products(pairs, weights[0].into());
+        second = second.add_products(pairs, weights[1].into());
+    }
+    [first >> i32::from(precision), second >> i32::from(precision)]
+}
+
+fn code_weights(coder: &mut impl Coder, weights: &mut [i16]) {
+    let mut model = IntegerModel::default();
+    weights.iter_mut().for_each(|weight| *weight = model.code_signed(coder, (*weight).into()) as i16);
+}
+
+impl std::fmt::Display for Shape {
+    fn fmt(&self, output: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { inputs, hidden: [first, second], components } = self;
+        write!(
+            output,
+            "{inputs} inputs, {first}+{second} units, {components} components, {} weights",
+            self.weights()
+        )
+    }
+}

@@ -1,0 +1,107 @@
+//! The operations on 32 integers at once that kernels are written in.
+
+use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
+
+/// How many integers a [`Lanes`] holds, on every path.
+pub(crate) const LANES: usize = 32;
+
+/// A vector as it lies in memory.
+pub(crate) type Row = [i32; LANES];
+
+/// Room for a little-endian 16-bit word from every lane.
+pub(crate) type Words = [u8; 2 * LANES];
+
+/// The operators, with `Rhs` on the right. Sums and products wrap, `>>` keeps the sign, and shifts
+/// are by 0 to 31.
+pub(crate) trait Operators<Rhs>:
+    Sized
+    + Add<Rhs, Output = Self>
+    + Sub<Rhs, Output = Self>
+    + Mul<Rhs, Output = Self>
+    + BitAnd<Rhs, Output = Self>
+    + BitOr<Rhs, Output = Self>
+    + BitXor<Rhs, Output = Self>
+    + Shl<Rhs, Output = Self>
+    + Shr<Rhs, Output = Self>
+{
+}
+
+/// 32 signed 32-bit integers. In a *mask* each is -1 for true or 0 for false; in *pairs* each is two
+/// signed 16-bit integers.
+///
+/// Code that is generic over this must be `#[inline(always)]` all the way up to its
+/// [`Kernel`](super::Kernel), and use no closures, or it is compiled without the vector instructions.
+pub(crate) trait Lanes: Copy + From<i32> + Operators<Self> + Operators<i32> {
+    fn load(row: &Row) -> Self;
+    fn row(self) -> Row;
+    fn min(self, other: impl Into<Self>) -> Self;
+    fn max(self, other: impl Into<Self>) -> Self;
+    fn abs(self) -> Self;
+
+    /// The mask of the lanes that are greater than `other`.
+    fn above(self, other: impl Into<Self>) -> Self;
+
+    /// `yes` where this mask is true, and `no` elsewhere.
+    fn select(self, yes: impl Into<Self>, no: impl Into<Self>) -> Self;
+
+    /// This mask, as a bit for each lane.
+    fn bits(self) -> u32;
+
+    /// The entries at these indices, or the last entry for an index outside the table.
+    fn look_up(self, table: &[i32]) -> Self;
+
+    /// A piecewise linear logarithm of a number from 1 to 2²⁴: the place of its leading one, and
+    /// the bits after that as 23 bits of fraction.
+    fn log2(self) -> Self;
+
+    /// The quotient, rounded down, which must lie in `0..=2²¹`. `by` lies in `1..=2²⁴`.
+    fn divide(self, by: Self) -> Self;
+
+    /// Pairs of `self` and `high`, each clamped to 16 bits.
+    fn pair(self, high: Self) -> Self;
+
+    /// Each of these pairs' halves times that of `factors`, in which 2¹⁵ means one, rounded.
+    fn scale_pairs(self, factors: Self) -> Self;
+
+    /// `self` plus the products of the halves of two pairs.
+    fn add_products(self, pairs: Self, weights: Self) -> Self;
+
+    /// The first words, dealt in order to the lanes where this mask is true. The others get 0.
+    fn deal(self, words: &Words) -> Self;
+
+    /// Writes the low halves of `values`, where this mask is true, at the start of `words`.
+    fn collect(self, values: Self, words: &mut Words);
+
+    #[inline(always)]
+    fn below(self, other: impl Into<Self>) -> Self {
+        other.into().above(self)
+    }
+
+    #[inline(always)]
+    fn clamp(self, least: impl Into<Self>, most: impl Into<Self>) -> Self {
+        self.max(least).min(most)
+    }
+
+    /// The negative where `mask` is true.
+    #[inline(always)]
+    fn negate_where(self, mask: Self) -> Self {
+        (self ^ mask) - mask
+    }
+}
+
+/// Implements the operators from one function for each, which `$each!` applies to all lanes.
+macro_rules! operators {
+    ($lanes:ident, $each:ident: $($operator:ident $method:ident $function:expr;)*) => {
+        $(impl<Rhs: Into<$lanes>> std::ops::$operator<Rhs> for $lanes {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Rhs) -> Self {
+                let (a, b): (Self, Self) = (self, other.into());
+                $each!(a, b => $function(a, b))
+            }
+        })*
+        impl<Rhs: Into<$lanes>> super::lanes::Operators<Rhs> for $lanes {}
+    };
+}
+pub(super) use operators;

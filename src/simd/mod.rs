@@ -1,0 +1,100 @@
+//! Vector instructions, chosen at run time. A [`Kernel`] is written once, in terms of [`Lanes`], and
+//! gives the same bits on every path.
+#![allow(unsafe_code, reason = "vector instructions have no safe form")]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod check;
+mod lanes;
+mod portable;
+
+use std::sync::LazyLock;
+
+pub(crate) use lanes::{LANES, Lanes, Row, Words};
+
+/// Work that can be done on any path. Mark `run` as `#[inline(always)]`.
+pub(crate) trait Kernel {
+    type Output;
+
+    fn run<V: Lanes>(self) -> Self::Output;
+}
+
+/// Runs a kernel on the widest path that the processor has and `SPOTPACK_SIMD` allows.
+pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
+    static CHOSEN: LazyLock<Path> = LazyLock::new(|| {
+        let widest = std::env::var("SPOTPACK_SIMD").unwrap_or_default();
+        let allowed = Path::ALL.iter().position(|path| widest.eq_ignore_ascii_case(path.name()));
+        let mut paths = Path::ALL[allowed.unwrap_or(0)..].iter().copied();
+        paths.find(|path| path.is_supported() && path.agrees(0)).unwrap_or(Path::Scalar)
+    });
+    CHOSEN.run(kernel)
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Path {
+    Avx512,
+    Avx2,
+    Scalar,
+}
+
+impl Path {
+    const ALL: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Scalar];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Scalar => "scalar",
+        }
+    }
+
+    fn is_supported(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => avx512::is_supported(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => avx2::is_supported(),
+            _ => matches!(self, Self::Scalar),
+        }
+    }
+
+    /// A path that computes anything differently would write archives that only it can read, and
+    /// verification would pass them. So it is not used.
+    fn agrees(self, seed: u64) -> bool {
+        self.run(check::EveryOperation(seed)) == Self::Scalar.run(check::EveryOperation(seed))
+    }
+
+    fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self {
+            // SAFETY: the guard has found the instructions.
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 if self.is_supported() => unsafe { avx512::run(kernel) },
+            // SAFETY: the guard has found the instructions.
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 if self.is_supported() => unsafe { avx2::run(kernel) },
+            _ => run_portable(kernel),
+        }
+    }
+}
+
+/// Kept out of line, so that the other paths do not pay for its large stack frame.
+#[inline(never)]
+fn run_portable<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<portable::Portable>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_path_of_this_processor_gives_the_portable_bits() {
+        for path in Path::ALL.into_iter().filter(|path| path.is_supported()) {
+            for seed in 0..5000 {
+                assert!(path.agrees(seed), "{path:?}, seed {seed}");
+            }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The path for every processor, and the definition of what the others must give.
+
+use std::ops::{BitAnd, BitOr, BitXor};
+
+use super::lanes::{LANES, Lanes, Row, Words, operators};
+
+#[derive(Clone, Copy)]
+pub(super) struct Portable(Row);
+
+/// Evaluates an expression with the named vectors standing for each of their lanes.
+macro_rules! each {
+    ($($vector:ident),* => $expression:expr) => {{
+        let mut row = [0; LANES];
+        for (lane, result) in row.iter_mut().enumerate() {
+            $(let $vector = $vector.0[lane];)*
+            *result = $expression;
+        }
+        Portable(row)
+    }};
+}
+
+operators! { Portable, each:
+    Add add i32::wrapping_add;
+    Sub sub i32::wrapping_sub;
+    Mul mul i32::wrapping_mul;
+    BitAnd bitand BitAnd::bitand;
+    BitOr bitor BitOr::bitor;
+    BitXor bitxor BitXor::bitxor;
+    Shl shl shift_left;
+    Shr shr shift_right;
+}
+
+fn shift_left(value: i32, by: i32) -> i32 {
+    value.wrapping_shl(by as u32)
+}
+
+fn shift_right(value: i32, by: i32) -> i32 {
+    value.wrapping_shr(by as u32)
+}
+
+fn low(pair: i32) -> i32 {
+    (pair as i16).into()
+}
+
+fn join(low: i32, high: i32) -> i32 {
+    (low & 0xffff) | (high << 16)
+}
+
+impl From<i32> for Portable {
+    #[inline]
+    fn from(value: i32) -> Self {
+        Self([value; LANES])
+    }
+}
+
+impl Lanes for Portable {
+    #[inline]
+    fn load(row: &Row) -> Self {
+        Self(*row)
+    }
+
+    #[inline]
+    fn row(self) -> Row {
+        self.0
+    }
+
+    #[inline]
+    fn min(self, other: impl Into<Self>) -> Self {
+        let (a, b) = (self, other.into());
+        each!(a, b => a.min(b))
+    }
+
+    #[inline]
+    fn max(self, other: impl Into<Self>) -> Self {
+        let (a, b) = (self, other.into());
+        each!(a, b => a.max(b))
+    }
+
+    #[inline]
+    fn abs(self) -> Self {
+        Self(self.0.map(i32::wrapping_abs))
+    }
+
+    #[inline]
+    fn above(self, other: impl Into<Self>) -> Self {
+        let (a, b) = (self, other.into());
+        each!(a, b => -i32::from(a > b))
+    }
+
+    #[inline]
+    fn select(self, yes: impl Into<Self>, no: impl Into<Self>) -> Self {
+        let (mask, yes, no) = (self, yes.into(), no.into());
+        each!(mask, yes, no => if mask < 0 { yes } else { no })
+    }
+
+    #[inline]
+    fn bits(self) -> u32 {
+        self.0.iter().rev().fold(0, |bits, &mask| (bits << 1) | u32::from(mask < 0))
+    }
+
+    #[inline]
+    fn look_up(self, table: &[i32]) -> Self {
+        Self(self.0.map(|index| table[(index as usize).min(table.len() - 1)]))
+    }
+
+    #[inline]
+    fn log2(self) -> Self {
+        Self(self.0.map(|value| {
+            let whole = value.max(1).ilog2();
+            ((whole << 23) | (((value as u32) << (31 - whole) >> 8) & 0x7f_ffff)) as i32
+        }))
+    }
+
+    #[inline]
+    fn divide(self, by: Self) -> Self {
+        let value = self;
+        each!(value, by => value / by.max(1))
+    }
+
+    #[inline]
+    fn pair(self, high: Self) -> Self {
+        let (low, fit) = (self, |value: i32| value.clamp(i16::MIN.into(), i16::MAX.into()));
+        each!(low, high => join(fit(low), fit(high)))
+    }
+
+    #[inline]
+    fn scale_pairs(self, factors: Self) -> Self {
+        let (pairs, scale) = (self, |value: i32, factor: i32| (value * factor + (1 << 14)) >> 15);
+        each!(pairs, factors => join(scale(low(pairs), low(factors)), scale(pairs >> 16, factors >> 16)))
+    }
+
+    #[inline]
+    fn add_products(self, pairs: Self, weights: Self) -> Self {
+        let sum = self;
+        each!(sum, pairs, weights => {
+            sum.wrapping_add(low(pairs) * low(weights)).wrapping_add((pairs >> 16) * (weights >> 16))
+        })
+    }
+
+    #[inline]
+    fn deal(self, words: &Words) -> Self {
+        let (mask, (words, _), mut next) = (self, words.as_chunks(), 0);
+        each!(mask => {
+            let word = i32::from(u16::from_le_bytes(words[next]));
+            next += usize::from(mask < 0);
+            word & mask
+        })
+    }
+
+    #[inline]
+    fn collect(self, values: Self, words: &mut Words) {
+        let ((words, _), mut next) = (words.as_chunks_mut(), 0);
+        for (mask, value) in self.0.into_iter().zip(values.0) {
+            words[next] = (value as u16).to_le_bytes();
+            next += usize::from(mask < 0);
+        }
+    }
+}
