@@ -5,16 +5,19 @@ use std::str::FromStr;
 
 use crate::{Error, Result};
 
-/// Parameters of the `fcm` and `xafcm` methods. `None` leaves a choice to the method.
+/// Parameters of the DNA methods. `None` leaves a choice to the method.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DnaOptions {
-    /// k, the bases of context. The default is 11.
+    /// k, the bases of context of `fcm` and `xafcm`. The default is 11.
     pub order: Option<u32>,
     /// d, the bases that `xafcm` predicts at once. The default is 2.
     pub depth: Option<u32>,
-    /// The default is 1.
+    /// α of `fcm` and `xafcm`. The default is 4¹⁻ᵈ, which is 1 for `fcm`.
     pub alpha: Option<Alpha>,
+    /// The most bytes in a group, from 64 to 2³⁰. Repeats are found only inside a group, and a region
+    /// costs the time of its groups. The default is 32, 64 or 128 MiB, by level.
+    pub group_length: Option<usize>,
 }
 
 /// α, the count that every outcome has before it is first seen.

@@ -1,1 +1,92 @@
-//! Coders.
+//! Coders for the bases of DNA, numbered 0 to 3 for A, C, G and T. See `format-spec/dna.md`.
+
+mod copies;
+mod extended;
+mod mixture;
+pub(crate) mod names;
+mod strands;
+
+pub(crate) use extended::ExtendedModel;
+
+use crate::entropy::{Coder, Decoder, Encoder};
+use crate::{Level, Result};
+
+/// Stands among the bases for a letter that is coded elsewhere, such as N, so that a repeat keeps its
+/// place across it.
+pub(crate) const HOLE: u8 = 4;
+
+/// How the bases are coded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BaseCoder {
+    Copies,
+    Mixture,
+    BestMixture,
+    Extended(ExtendedModel),
+}
+
+impl BaseCoder {
+    pub fn at(level: Level) -> Self {
+        match level {
+            Level::Fast => Self::Copies,
+            Level::Default => Self::Mixture,
+            Level::Best => Self::BestMixture,
+        }
+    }
+
+    /// Whether the bases may hold [`HOLE`]s.
+    pub fn takes_holes(self) -> bool {
+        matches!(self, Self::Mixture | Self::BestMixture)
+    }
+
+    /// Codes at most 2³⁰ bases.
+    pub fn encode(self, mut bases: Vec<u8>) -> Result<Vec<u8>> {
+        if self == Self::Copies {
+            return copies::encode(&bases);
+        }
+        let mut encoder = Encoder::new();
+        self.model(&mut encoder, &mut bases)?;
+        Ok(encoder.finish_short())
+    }
+
+    /// Fills in `bases`, which come as zeros and holes. A hole turns into some base.
+    pub fn decode(self, stream: &[u8], bases: &mut [u8]) -> Result<()> {
+        if self == Self::Copies {
+            copies::decode(stream, bases)
+        } else {
+            self.model(&mut Decoder::new(stream), bases)
+        }
+    }
+
+    fn model(self, coder: &mut impl Coder, bases: &mut [u8]) -> Result<()> {
+        match self {
+            Self::Extended(model) => model.code(coder, bases),
+            Self::BestMixture => mixture::code(coder, &mixture::BEST, bases),
+            _ => mixture::code(coder, &mixture::DEFAULT, bases),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mutated_copy_on_either_strand_costs_little() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let first: Vec<u8> = (0..20_000).map(|_| random.u8(..4)).collect();
+        let mut again = first.clone();
+        (0..40).for_each(|_| again[random.usize(..20_000)] ^= 2);
+        again.drain(7000..7003);
+        let inverted: Vec<u8> = again.iter().rev().map(|&base| strands::complement(base)).collect();
+        for coder in [Level::Fast, Level::Default, Level::Best].map(BaseCoder::at) {
+            for second in [&again, &inverted] {
+                let bases = [&first[..], second].concat();
+                let stream = coder.encode(bases.clone()).unwrap();
+                assert!((5000..5400).contains(&stream.len()), "{coder:?}: {}", stream.len());
+                let mut decoded = vec![0; bases.len()];
+                coder.decode(&stream, &mut decoded).unwrap();
+                assert!(decoded == bases);
+            }
+        }
+    }
+}

@@ -1,10 +1,30 @@
-//! Flags for method parameters.
+//! The flags of the DNA methods.
 
 use spotpack::Options;
+use spotpack::options::Alpha;
 
 #[derive(clap::Args, Debug)]
-pub struct DnaFlags {}
+#[command(next_help_heading = "DNA")]
+pub struct DnaFlags {
+    /// Bases of context, for fcm and xafcm [default: 11]
+    #[arg(short = 'k', value_name = "K")]
+    dna_order: Option<u32>,
+    /// Bases predicted at once, for xafcm [default: 2]
+    #[arg(short = 'd', value_name = "D")]
+    dna_depth: Option<u32>,
+    /// The estimator's alpha, for fcm and xafcm: a number, a fraction or `auto` [default: 4^(1-D)]
+    #[arg(long = "alpha", value_name = "A")]
+    dna_alpha: Option<Alpha>,
+    /// MiB in a group: more finds farther repeats, less makes regions quicker [default: 32, 64 or 128, by level]
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    dna_group: Option<u16>,
+}
 
 impl DnaFlags {
-    pub fn apply(&self, _options: &mut Options) {}
+    pub fn apply(&self, options: &mut Options) {
+        options.dna.order = self.dna_order;
+        options.dna.depth = self.dna_depth;
+        options.dna.alpha = self.dna_alpha;
+        options.dna.group_length = self.dna_group.map(|mebibytes| usize::from(mebibytes) << 20);
+    }
 }

@@ -1,0 +1,82 @@
+//! A list of numbers of one kind, such as the lengths of the lower-case runs, and how it is stored.
+
+use crate::context::{BitProbability, IntegerModel};
+use crate::entropy::{Coder, Decoder, Encoder, Fields, PutFields, general};
+use crate::error::intact;
+use crate::{Level, Result};
+
+const MEMORY: u32 = 255;
+/// A number is modelled by the one before it, of which all from this value on count as one.
+const CONTEXTS: usize = 5;
+
+/// Held as varints, so that it never takes much more memory than the text that it describes.
+#[derive(Debug, Default)]
+pub(super) struct Column(Vec<u8>);
+
+impl Column {
+    #[inline]
+    pub fn push(&mut self, number: usize) {
+        self.0.put_varint(number as u64);
+    }
+
+    pub fn numbers(&self) -> Fields<'_> {
+        Fields::new(&self.0)
+    }
+
+    /// Appends the shorter form: modelled, or through the general-purpose coder, which finds repeats.
+    pub fn write(&self, level: Level, output: &mut Vec<u8>) {
+        if self.0.is_empty() {
+            return output.put_string(&[]);
+        }
+        let plain = [&[0], &general::pack(&self.0, level)[..]].concat();
+        if level == Level::Fast {
+            return output.put_string(&plain);
+        }
+        let (mut numbers, mut count) = (self.numbers(), 0);
+        let (mut model, mut encoder) = (Model::default(), Encoder::new());
+        while !numbers.is_empty() {
+            model.code(&mut encoder, numbers.varint().expect("the column wrote it"));
+            count += 1;
+        }
+        let mut modelled = Vec::new();
+        modelled.put_varint(count);
+        modelled.extend(encoder.finish_short());
+        output.put_string(if modelled.len() < plain.len() { &modelled } else { &plain });
+    }
+
+    /// Reads a column of a group of `length` bytes.
+    pub fn read(input: &mut Fields, length: usize) -> Result<Self> {
+        let (mut stored, mut column) = (Fields::new(input.string()?), Self::default());
+        if stored.is_empty() {
+            return Ok(column);
+        }
+        let most = 2 * length + 2;
+        let count = stored.at_most(most)?;
+        if count == 0 {
+            return general::unpack(stored.rest(), most as u64).map(Self);
+        }
+        let (mut model, mut decoder) = (Model::default(), Decoder::new(stored.rest()));
+        for _ in 0..count {
+            column.0.put_varint(model.code(&mut decoder, 0));
+            intact(column.0.len() <= most, "a list of numbers is longer than its group")?;
+        }
+        Ok(column)
+    }
+}
+
+#[derive(Default)]
+struct Model {
+    last: u64,
+    repeats: [BitProbability; CONTEXTS],
+    others: [IntegerModel; CONTEXTS],
+}
+
+impl Model {
+    fn code(&mut self, coder: &mut impl Coder, number: u64) -> u64 {
+        let context = self.last.min(CONTEXTS as u64 - 1) as usize;
+        if !self.repeats[context].code(coder, number == self.last, MEMORY) {
+            self.last = self.others[context].code(coder, number);
+        }
+        self.last
+    }
+}

@@ -1,0 +1,37 @@
+//! What a group says of itself without being decoded: its names, and the letters at its two ends.
+
+use super::layout::Parts;
+use super::lines::Start;
+use crate::entropy::{Fields, PutFields};
+use crate::sequence::dna::names;
+use crate::{Level, Result};
+
+pub(super) struct Key {
+    pub start: Start,
+    /// The letters before the first header, or all if there is none.
+    pub leading: u64,
+    /// The letters after the last header.
+    pub trailing: u64,
+    /// [`Parts::text`], which is stored only here.
+    pub text: Vec<u8>,
+}
+
+impl Key {
+    pub fn write(parts: &Parts, start: Start, level: Level) -> Result<Vec<u8>> {
+        let (first, last) = parts.headers.unwrap_or((parts.letters.len(), parts.letters.len()));
+        let mut key = vec![start as u8];
+        for end in [&parts.letters[..first], &parts.letters[last..]] {
+            key.put_varint(end.iter().filter(|letter| letter.is_ascii_graphic()).count() as u64);
+        }
+        key.extend(names::pack(&parts.text, level)?);
+        Ok(key)
+    }
+
+    /// Reads the key of a group of at most `length` bytes.
+    pub fn read(key: &[u8], length: usize) -> Result<Self> {
+        let mut fields = Fields::new(key);
+        let start = Start::from_byte(fields.byte()?)?;
+        let (leading, trailing) = (fields.at_most(length)? as u64, fields.at_most(length)? as u64);
+        Ok(Self { start, leading, trailing, text: names::unpack(fields.rest(), length + 1)? })
+    }
+}

@@ -1,0 +1,174 @@
+//! Picks records by name, or a range of their letters, as `samtools faidx` does.
+
+use std::collections::VecDeque;
+use std::io::Write;
+use std::ops::Range;
+
+use super::key::Key;
+use super::lines::{ENDINGS, Kind, Line, Start, lines};
+use crate::formats::stream::Selector;
+use crate::text::printable;
+use crate::{Error, Result};
+
+/// The letters in a line of a range.
+const WIDTH: u64 = 60;
+
+/// What is asked of the record at hand.
+#[derive(Clone, Copy, PartialEq)]
+enum Pick {
+    Nothing,
+    Whole,
+    /// The range, of a record that has had this many letters so far.
+    Range(u64),
+}
+
+pub(super) struct RecordSelector {
+    region: String,
+    /// A name and letters counted from 0, if the region reads as `NAME:START-END`.
+    range: Option<(String, Range<u64>)>,
+    longest: usize,
+    /// How the next group that is asked about starts.
+    ahead: Pick,
+    /// How each wanted group that is not yet written starts.
+    wanted: VecDeque<Pick>,
+    /// The most letters seen in a record that the range names.
+    longest_record: Option<u64>,
+    first_name: Option<String>,
+    wrote: bool,
+    line_is_open: bool,
+}
+
+/// Reads `NAME:START-END`, `NAME:START-` or `NAME:START`, whose numbers may hold commas.
+fn parse_range(region: &str) -> Option<(String, Range<u64>)> {
+    let (name, numbers) = region.rsplit_once(':')?;
+    let numbers = numbers.replace(',', "");
+    let (start, end) = numbers.split_once('-').unwrap_or((&numbers, ""));
+    let end = if end.is_empty() { u64::MAX } else { end.parse().ok()? };
+    Some((name.into(), start.parse::<u64>().ok()?.wrapping_sub(1)..end))
+}
+
+impl RecordSelector {
+    pub fn new(region: &str, longest: usize) -> Self {
+        let range = parse_range(region);
+        let unnamed = range.as_ref().is_some_and(|(name, _)| name.is_empty());
+        Self {
+            region: region.into(),
+            range,
+            longest,
+            ahead: if unnamed { Pick::Range(0) } else { Pick::Nothing },
+            wanted: VecDeque::new(),
+            longest_record: None,
+            first_name: None,
+            wrote: false,
+            line_is_open: false,
+        }
+    }
+
+    fn pick(&self, header: &Line) -> Pick {
+        match &self.range {
+            _ if header.is_named(&self.region) => Pick::Whole,
+            Some((name, _)) if header.is_named(name) => Pick::Range(0),
+            _ => Pick::Nothing,
+        }
+    }
+
+    fn letters(&self) -> Range<u64> {
+        self.range.as_ref().map_or(0..0, |(_, letters)| letters.clone())
+    }
+
+    /// Moves `pick` past some letters, and says whether any of them is wanted.
+    fn pass(&mut self, pick: &mut Pick, count: u64) -> bool {
+        let Pick::Range(before) = *pick else { return *pick == Pick::Whole };
+        *pick = Pick::Range(before + count);
+        self.longest_record = self.longest_record.max(Some(before + count));
+        before.max(self.letters().start) < (before + count).min(self.letters().end)
+    }
+
+    fn write_range(&mut self, line: &Line, before: u64, output: &mut Vec<u8>) {
+        let wanted = self.letters();
+        for (letter, at) in line.letters().zip(before..).filter(|(_, at)| wanted.contains(at)) {
+            if at == wanted.start {
+                self.end_line(output);
+                output.extend(format!(">{}\n", self.region).bytes());
+            } else if (at - wanted.start) % WIDTH == 0 {
+                output.push(b'\n');
+            }
+            output.push(letter);
+            self.line_is_open = true;
+        }
+    }
+
+    fn end_line(&mut self, output: &mut Vec<u8>) {
+        output.extend(std::mem::take(&mut self.line_is_open).then_some(b'\n'));
+    }
+
+    fn refusal(&self) -> String {
+        let region = printable(&self.region);
+        match (self.longest_record, &self.first_name) {
+            (Some(_), _) if self.letters().is_empty() => {
+                format!("the region {region} is empty: positions count from 1, and END is not below START")
+            }
+            (Some(length), _) if length > 0 || self.first_name.is_none() => {
+                format!("the region {region} starts past the end of its record, which has {length} letters")
+            }
+            (_, Some(first)) => {
+                format!("no record matches {region}; the first is named {}", printable(first))
+            }
+            (_, None) => {
+                format!("no record matches {region}; the sequence has no name, so ask for :START-END")
+            }
+        }
+    }
+}
+
+impl Selector for RecordSelector {
+    fn wants(&mut self, key: &[u8]) -> Result<bool> {
+        let (key, first) = (Key::read(key, self.longest)?, self.ahead);
+        let mut pick = first;
+        let mut wanted = self.pass(&mut pick, key.leading);
+        let start = if key.start == Start::InText { Start::InText } else { Start::OfLine };
+        let mut headers = lines(&key.text, start).filter(|line| line.kind == Kind::Header).peekable();
+        while let Some(header) = headers.next() {
+            self.first_name.get_or_insert_with(|| {
+                String::from_utf8_lossy(header.title()).split_whitespace().next().unwrap_or_default().into()
+            });
+            pick = self.pick(&header);
+            wanted |= match headers.peek() {
+                Some(_) => pick != Pick::Nothing,
+                None => self.pass(&mut pick, key.trailing),
+            };
+        }
+        self.ahead = pick;
+        self.wanted.extend(wanted.then_some(first));
+        Ok(wanted)
+    }
+
+    fn write(&mut self, key: &[u8], bytes: &[u8], output: &mut dyn Write) -> Result<()> {
+        let mut pick = self.wanted.pop_front().unwrap_or(Pick::Nothing);
+        let mut picked = Vec::new();
+        for line in lines(bytes, Start::from_byte(key.first().copied().unwrap_or_default())?) {
+            if line.kind == Kind::Header {
+                self.end_line(&mut picked);
+                pick = self.pick(&line);
+            }
+            match pick {
+                Pick::Nothing => {}
+                Pick::Whole => picked.extend([line.content, ENDINGS[line.ending]].into_iter().flatten()),
+                Pick::Range(before) => {
+                    if self.pass(&mut pick, line.letters().count() as u64) {
+                        self.write_range(&line, before, &mut picked);
+                    }
+                }
+            }
+        }
+        self.wrote |= !picked.is_empty();
+        Ok(output.write_all(&picked)?)
+    }
+
+    fn finish(&mut self, output: &mut dyn Write) -> Result<()> {
+        if !self.wrote {
+            return Err(Error::Parameter(self.refusal()));
+        }
+        Ok(output.write_all(if self.line_is_open { b"\n" } else { b"" })?)
+    }
+}

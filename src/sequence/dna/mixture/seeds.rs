@@ -1,0 +1,54 @@
+//! An index of where short words were last seen, on either strand: where repeats are looked for.
+
+use super::copy::Source;
+use crate::Result;
+use crate::limits::zeroed;
+use crate::sequence::dna::strands::Strands;
+
+/// Which words an index holds.
+#[derive(Clone, Copy)]
+pub(super) struct Seed {
+    /// Bases in a word; 24 at most.
+    pub length: u32,
+    /// The latest places kept for each hash, as a power of two.
+    pub ways_log: u32,
+    /// One word in two to this power is indexed, chosen by its hash.
+    pub sparseness: u32,
+}
+
+pub(super) struct SeedIndex {
+    pub seed: Seed,
+    bucket_bits: u32,
+    /// Twice the position after a word, plus one if it was the greater of its two readings. 0 is free.
+    places: Vec<u32>,
+}
+
+impl SeedIndex {
+    /// An index with room for about 2^`bits` words before it is thinned out.
+    pub fn new(seed: Seed, bits: u32) -> Result<Self> {
+        let bucket_bits = (bits - seed.sparseness - seed.ways_log).min(2 * seed.length - seed.sparseness);
+        Ok(Self { seed, bucket_bits, places: zeroed(1 << (bucket_bits + seed.ways_log))? })
+    }
+
+    /// Enters the words that ended with each of the last `batch` of `coded` bases. Where they were
+    /// seen before, it adds to `found` the source that would go on from there.
+    #[inline]
+    pub fn visit(&mut self, strands: Strands, coded: usize, batch: u32, found: &mut Vec<Source>) {
+        let Seed { length, ways_log, sparseness } = self.seed;
+        for ago in (0..batch).rev() {
+            let (hash, greater) = strands.canonical(length, ago);
+            if hash.leading_zeros() < sparseness {
+                continue;
+            }
+            let bucket = (hash << sparseness >> (64 - self.bucket_bits)) as usize;
+            let mut entering = (coded as u32 - ago) << 1 | u32::from(greater);
+            for place in &mut self.places[bucket << ways_log..][..1 << ways_log] {
+                entering = std::mem::replace(place, entering);
+                let (end, inverted) = (entering >> 1, (entering & 1 == 1) != greater);
+                let next =
+                    std::hint::select_unpredictable(inverted, end.wrapping_sub(length + 1 + ago), end + ago);
+                found.push(Source { next: if entering == 0 { u32::MAX } else { next }, inverted });
+            }
+        }
+    }
+}

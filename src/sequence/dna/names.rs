@@ -1,0 +1,140 @@
+//! The coder of record names and other lines of text, which mostly resemble the line before.
+
+use crate::context::{BitProbability, LogisticMixer, squash, stretch};
+use crate::entropy::{Coder, Decoder, Encoder, Fields, PutFields, general};
+use crate::limits::zeroed;
+use crate::{Level, Result};
+
+const CONTEXTS: usize = 9;
+const MEMORY: u32 = 255;
+const RATE: i32 = 900;
+const FIRST_WEIGHT: i32 = 24_000;
+/// Longer text goes to the general-purpose coder at the default level, for speed.
+const LONGEST_MODELLED: usize = 4 << 20;
+
+/// The length if the text is modelled, else zero; then the stream.
+pub(crate) fn pack(text: &[u8], level: Level) -> Result<Vec<u8>> {
+    let plain = [&[0], &general::pack(text, level)[..]].concat();
+    if level == Level::Fast || (level == Level::Default && text.len() > LONGEST_MODELLED) || text.is_empty() {
+        return Ok(plain);
+    }
+    let (mut modelled, mut encoder) = (Vec::new(), Encoder::new());
+    code(&mut encoder, &mut text.to_vec())?;
+    modelled.put_varint(text.len() as u64);
+    modelled.extend(encoder.finish_short());
+    Ok(if modelled.len() < plain.len() { modelled } else { plain })
+}
+
+/// Undoes [`pack`], refusing a text longer than `most` bytes.
+pub(crate) fn unpack(packed: &[u8], most: usize) -> Result<Vec<u8>> {
+    let mut fields = Fields::new(packed);
+    let mut text = zeroed(fields.at_most(most)?)?;
+    if text.is_empty() {
+        return general::unpack(fields.rest(), most as u64);
+    }
+    code(&mut Decoder::new(fields.rest()), &mut text)?;
+    Ok(text)
+}
+
+/// Where the text has come to.
+#[derive(Default)]
+struct Place {
+    /// The last eight bytes, the latest lowest.
+    recent: u64,
+    line_start: usize,
+    /// The matching place in the line before.
+    above: usize,
+    /// How many bytes in a row have equalled the one above, up to 7.
+    agreed: u64,
+    /// Bytes so far in this line that are neither letters nor digits.
+    field: u64,
+    /// A hash of the letters and digits since the last of those.
+    word: u64,
+}
+
+impl Place {
+    fn contexts(&self, past: &[u8]) -> [u64; CONTEXTS] {
+        let last = |bytes: u32| self.recent & ((1 << (8 * bytes)) - 1);
+        let above = past.get(self.above).map_or(0, |&byte| u64::from(byte));
+        let in_field = self.word.wrapping_mul(64).wrapping_add(self.field.min(63));
+        [
+            0,
+            last(1),
+            last(2),
+            last(3),
+            last(4),
+            last(6),
+            in_field,
+            above << 8 | self.agreed,
+            above << 8 | last(1),
+        ]
+    }
+
+    /// Moves past the last byte of `past`.
+    fn advance(&mut self, past: &[u8]) {
+        let (byte, above) = (past[past.len() - 1], past.get(self.above).copied());
+        self.recent = self.recent << 8 | u64::from(byte);
+        self.agreed = if above == Some(byte) { (self.agreed + 1).min(7) } else { 0 };
+        let rest_above = past.get(self.above..self.line_start).unwrap_or_default();
+        if byte == b'\n' {
+            (self.above, self.line_start, self.field, self.word) = (self.line_start, past.len(), 0, 0);
+        } else if byte.is_ascii_alphanumeric() {
+            self.word = self.word.wrapping_mul(773).wrapping_add(byte.into());
+            self.above += usize::from(rest_above.first().is_some_and(u8::is_ascii_alphanumeric));
+        } else {
+            (self.field, self.word) = (self.field + 1, 0);
+            self.above +=
+                rest_above.iter().position(|byte| !byte.is_ascii_alphanumeric()).map_or(0, |at| at + 1);
+        }
+    }
+}
+
+fn code(coder: &mut impl Coder, text: &mut [u8]) -> Result<()> {
+    let bits = (text.len().ilog2() + 7).clamp(12, 22);
+    let mut table: Vec<u32> = zeroed(1 << bits)?;
+    let mut mixers = [LogisticMixer::new([FIRST_WEIGHT; CONTEXTS]); CONTEXTS + 1];
+    let mut place = Place::default();
+    for at in 0..text.len() {
+        let contexts = place.contexts(&text[..at]);
+        let mut byte = 1;
+        for half in [text[at] >> 4, text[at] & 15] {
+            // The decisions of half a byte share a cache line.
+            let rows: [usize; CONTEXTS] = std::array::from_fn(|model| {
+                let hash = super::strands::hash(contexts[model]) ^ (byte << 4 | model as u64);
+                (super::strands::hash(hash) >> (64 - bits)) as usize
+            });
+            let node = (0..4).rev().fold(1, |node, shift| {
+                let chances = rows.map(|row| BitProbability(table[row ^ node]));
+                let inputs = chances.map(|chance| stretch(chance.one_in()));
+                let mixer = &mut mixers[chances.iter().filter(|chance| chance.seen() > 0).count()];
+                let one_in = squash(mixer.mix(&inputs));
+                let bit = coder.bit(half >> shift & 1 == 1, one_in);
+                mixer.update(&inputs, one_in, bit, RATE);
+                for (row, mut chance) in rows.into_iter().zip(chances) {
+                    chance.update(bit, MEMORY);
+                    table[row ^ node] = chance.0;
+                }
+                2 * node + usize::from(bit)
+            });
+            byte = byte << 4 | (node as u64 & 15);
+        }
+        text[at] = byte as u8;
+        place.advance(&text[..=at]);
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbered_names_cost_less_than_by_the_general_coder() {
+        let line = |read: u32| format!(">run7.{read} lane={} length={}\n", read % 3, read * 37 % 150);
+        let text: String = (0..500).map(line).collect();
+        let packed = pack(text.as_bytes(), Level::Default).unwrap();
+        assert!(packed.len() < general::pack(text.as_bytes(), Level::Best).len());
+        assert_eq!(unpack(&packed, text.len()).unwrap(), text.as_bytes());
+        assert!(unpack(&packed, text.len() - 1).is_err());
+    }
+}
