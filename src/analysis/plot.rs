@@ -11,15 +11,15 @@ use crate::Result;
 use crate::text::printable;
 
 pub(crate) type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-pub(crate) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+pub(crate) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
 pub(crate) const INK: RGBColor = RGBColor(40, 44, 52);
 pub(crate) const TEXT_SIZE: i32 = 16;
 /// The room above a plot that [`draw`] keeps for its title.
-pub(crate) const TITLE_HEIGHT: i32 = 44;
+const TITLE_HEIGHT: i32 = 44;
 const TITLE_SIZE: i32 = 21;
 const GRID: RGBColor = RGBColor(228, 230, 234);
-const MARGIN: i32 = 20;
+pub(crate) const MARGIN: i32 = 20;
 const CHART_WIDTH: i32 = 960;
 const PANEL_HEIGHT: i32 = 320;
 const LEGEND_LINE: i32 = 22;

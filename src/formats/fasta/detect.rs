@@ -58,6 +58,7 @@ pub(crate) fn detect(head: &[u8]) -> Option<Content> {
 }
 
 /// A record as the similarity measures read it.
+#[derive(Clone, Debug)]
 pub(crate) struct Record {
     /// The first word of its header; empty if it has none.
     pub name: String,

@@ -11,7 +11,7 @@ mod letters;
 mod lines;
 mod select;
 
-pub(crate) use detect::{Content, detect, records};
+pub(crate) use detect::{Content, Record, detect, records};
 
 use self::codec::FastaCodec;
 use self::cutter::FastaCutter;

@@ -1,0 +1,86 @@
+//! `spotpack profile`.
+
+use std::path::PathBuf;
+
+use spotpack::Result;
+use spotpack::analysis::similarity::{Profile, SimilarRegion, Smoothing};
+use spotpack::text::printable;
+
+use super::flags::{FileFlags, ModelFlags, fill};
+use crate::output::{grouped, print, print_json};
+
+/// The table lists no more regions than this.
+const LISTED: usize = 20;
+
+#[derive(clap::Args, Debug)]
+pub struct Arguments {
+    /// The file to score: FASTA, bare sequence, an image or any other
+    target: PathBuf,
+    /// The file to learn from
+    #[arg(short, long, value_name = "REF")]
+    reference: PathBuf,
+    /// Write the profile as CSV: record, position, bits
+    #[arg(long, value_name = "OUT")]
+    csv: Option<PathBuf>,
+    /// Draw the profile as SVG
+    #[arg(long, value_name = "OUT")]
+    plot: Option<PathBuf>,
+    /// Write the regions below the threshold as BED
+    #[arg(long, value_name = "OUT")]
+    bed: Option<PathBuf>,
+    /// Print the summary and the regions as JSON
+    #[arg(long)]
+    json: bool,
+    /// Symbols in the moving average [default: 1% of the target, at most 1000]
+    #[arg(long, value_name = "N")]
+    window: Option<usize>,
+    /// Symbols from one row of the CSV to the next [default: a tenth of the window]
+    #[arg(long, value_name = "N")]
+    step: Option<usize>,
+    /// Bits a symbol below which a region is similar [default: 3/4 of the cost with no model, 1.5 for DNA]
+    #[arg(long, value_name = "BITS")]
+    threshold: Option<f64>,
+    #[command(flatten)]
+    model: ModelFlags,
+    #[command(flatten)]
+    files: FileFlags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let inputs = [&*arguments.target, &*arguments.reference];
+    let outputs = [&arguments.csv, &arguments.plot, &arguments.bed];
+    let ([csv, plot, bed], prints) = arguments.files.create(outputs, arguments.json, &inputs)?;
+    let collection = arguments.files.read(&inputs)?;
+    let mut smoothing = Smoothing::default();
+    (smoothing.window, smoothing.step, smoothing.threshold) =
+        (arguments.window, arguments.step, arguments.threshold);
+    let profile = collection.profile(0, 1, arguments.model.parameters(&collection), smoothing)?;
+    fill(csv, || profile.csv())?;
+    fill(plot, || profile.plot())?;
+    fill(bed, || Ok(profile.bed()))?;
+    match (arguments.json, prints) {
+        (true, _) => print_json(&profile),
+        (_, true) => print_table(&profile),
+        _ => Ok(()),
+    }
+}
+
+fn print_table(profile: &Profile) -> Result<()> {
+    let Profile { score, window, threshold, regions, .. } = profile;
+    let covered = grouped(regions.iter().map(|region| (region.end - region.start) as u64).sum());
+    print(format_args!("NRC {:.4}, {:.1} bits", score.nrc, score.bits))?;
+    print(format_args!(
+        "regions below {threshold:.2} bits a symbol, in a window of {window}: {}, covering {covered} positions",
+        regions.len()
+    ))?;
+    if !regions.is_empty() {
+        print(format_args!("{:>12} {:>12} {:>7}  record", "start", "end", "bits"))?;
+    }
+    for SimilarRegion { record, start, end, bits, .. } in regions.iter().take(LISTED) {
+        print(format_args!("{start:>12} {end:>12} {bits:>7.3}  {}", printable(record)))?;
+    }
+    if regions.len() > LISTED {
+        print(format_args!("and {} more; --bed writes them all", regions.len() - LISTED))?;
+    }
+    Ok(())
+}
