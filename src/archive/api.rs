@@ -3,11 +3,13 @@
 use std::io::{Cursor, Read, Write};
 use std::path::Path;
 
+pub use super::bundle::{MemberInfo, MemberKind};
+pub use super::image_crate::{Encoder, register_image_hooks};
 pub use super::info::{Info, Kind, PageInfo, PlaneInfo};
 pub use super::open::Archive;
 pub use super::pack::{Report, method_names};
-pub use super::picture::{ImageFile, read_image, write_image};
-use super::{pack, sequence};
+pub use super::picture::{ImageFile, read_image, read_pages, write_image};
+use super::{bundle, pack, sequence};
 use crate::container::{Variant, read_header, write_header};
 pub use crate::files::{Input, Output};
 pub use crate::formats::image::ImageFormat;
@@ -53,21 +55,39 @@ pub fn decompress_stream(mut archive: impl Read, mut output: impl Write, limits:
     Ok(output.flush()?)
 }
 
-/// Compresses a file, as [`Input::open`] reads it, into another that appears only once it is whole.
+/// Compresses files and folders into one bundle.
+///
+/// The content of a lone folder becomes the bundle's; otherwise each input goes in under its own name.
+pub fn compress_bundle(
+    inputs: &[impl AsRef<Path>],
+    mut output: impl Write,
+    options: &Options,
+) -> Result<Report> {
+    let report = bundle::write(&inputs.iter().map(AsRef::as_ref).collect::<Vec<_>>(), options, &mut output)?;
+    output.flush()?;
+    Ok(report)
+}
+
+/// Compresses a file, as [`Input::open`] reads it, or a folder. The archive appears only once it is whole.
 pub fn compress_file(
     input: impl AsRef<Path>,
     archive: impl AsRef<Path>,
     overwrite: bool,
     options: &Options,
 ) -> Result<Report> {
-    let (path, input) = (input.as_ref(), Input::open(&input)?);
+    let path = input.as_ref();
+    let file = (!path.is_dir()).then(|| Input::open(path)).transpose()?;
     let mut output = Output::create(archive, overwrite, &[path])?;
-    let report = compress_stream(input, &mut output, options).map_err(|error| error.in_file(path))?;
+    let report = match file {
+        Some(file) => compress_stream(file, &mut output, options),
+        None => compress_bundle(&[path], &mut output, options),
+    };
+    let report = report.map_err(|error| error.in_file(path))?;
     output.commit()?;
     Ok(report)
 }
 
-/// Restores a file, which appears only once it has matched the hash of the original.
+/// Restores a file, or unpacks a bundle into a folder. A file appears only once it has matched its hash.
 pub fn decompress_file(
     archive: impl AsRef<Path>,
     output: impl AsRef<Path>,
@@ -75,6 +95,9 @@ pub fn decompress_file(
     limits: &Limits,
 ) -> Result<()> {
     let (path, archive) = (archive.as_ref(), Archive::open(&archive, limits)?);
+    if archive.kind() == Kind::Bundle {
+        return archive.extract(output, overwrite).map_err(|error| error.in_file(path));
+    }
     let mut output = Output::create(output, overwrite, &[path])?;
     archive.restore(&mut output).map_err(|error| error.in_file(path))?;
     output.commit()

@@ -2,6 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
+use super::bundle::{MemberInfo, Part};
 use super::scan::{ScanInfo, TruncationPoint};
 use super::sequence::Summary;
 use crate::container::Digest;
@@ -31,7 +32,7 @@ pub struct Info {
     pub archive_bytes: u64,
     /// The length of the original, or of all files of a bundle.
     pub original_bytes: u64,
-    /// The BLAKE3 hash of the original in hexadecimal; a bundle has one for each member.
+    /// The BLAKE3 hash of the original in hexadecimal. Bundles, and their gzip and paired members, show none.
     pub blake3: Option<String>,
     /// Whether the original can be restored, which it cannot from a truncated archive or a prefix.
     pub lossless: bool,
@@ -48,6 +49,8 @@ pub struct Info {
     pub planes: Vec<PlaneInfo>,
     /// The first and last point, and others between them a few percent apart.
     pub truncation_points: Vec<TruncationPoint>,
+    /// The files, folders and links of a bundle, in order of path.
+    pub members: Vec<MemberInfo>,
 }
 
 /// One picture of an image file.
@@ -92,10 +95,6 @@ fn as_map<S: Serializer>(lines: &[(String, String)], serializer: S) -> Result<S:
     serializer.collect_map(map)
 }
 
-pub(super) fn hexadecimal(digest: &Digest) -> String {
-    blake3::Hash::from_bytes(digest.hash).to_string()
-}
-
 impl Info {
     pub(super) fn new(kind: Kind, archive_bytes: u64, original: Option<&Digest>) -> Self {
         Self {
@@ -103,7 +102,7 @@ impl Info {
             method: String::new(),
             archive_bytes,
             original_bytes: original.map_or(0, |original| original.length),
-            blake3: original.map(hexadecimal),
+            blake3: original.map(|original| blake3::Hash::from_bytes(original.hash).to_string()),
             lossless: true,
             symbols: 0,
             unit: "byte",
@@ -111,7 +110,21 @@ impl Info {
             pages: Vec::new(),
             planes: Vec::new(),
             truncation_points: Vec::new(),
+            members: Vec::new(),
         }
+    }
+
+    /// Turns the description of the archive that holds a bundle's member into the member's.
+    pub(super) fn of_member(mut self, part: &Part) -> Self {
+        if let Some(pages) = part.pages() {
+            let own = format!("from page {}, of an archive that it shares with its partner", pages.start);
+            self.details.push(("member".into(), own));
+        }
+        if part.is_gzip() {
+            self.details.push(("gzip".into(), "rebuilt from its content".into()));
+        }
+        let is_all = part.pages().is_none() && !part.is_gzip();
+        Self { original_bytes: part.length, blake3: self.blake3.filter(|_| is_all), ..self }
     }
 
     pub(super) fn of_sequence(summary: Summary) -> Self {

@@ -1,6 +1,8 @@
 //! File in, archive out, and back.
 
 pub(crate) mod api;
+mod bundle;
+mod image_crate;
 mod info;
 mod open;
 mod pack;

@@ -2,23 +2,50 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, Write};
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
+use super::bundle::{Index, Part, bytes_of};
 use super::info::{Info, Kind};
-use super::scan::{Cut, Picture, Scan, TruncationPoint, View};
+use super::scan::{Cut, Scan, TruncationPoint};
 use super::sequence;
 use super::window::Window;
 use crate::container::{HEADER_LENGTH, Variant, read_header, write_header};
+use crate::formats::image::Page;
 use crate::options::Progress;
 use crate::{Error, Limits, Result};
 
-/// An archive from which only what is asked for is read.
+/// An archive, or a member of a bundle, from which only what is asked for is read.
+///
+/// ```
+/// use spotpack::{Archive, Kind, Limits, Options};
+///
+/// let bytes = spotpack::compress(b"P5 2 2 255 abcd", &Options::default())?;
+/// let archive = Archive::new(std::io::Cursor::new(bytes), &Limits::default())?;
+/// assert_eq!((archive.kind(), archive.info()?.pages[0].width), (Kind::Image, 2));
+///
+/// let mut file = Vec::new();
+/// archive.restore(&mut file)?;
+/// assert_eq!(file, b"P5 2 2 255 abcd");
+/// # Ok::<(), spotpack::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Archive<'a> {
     window: Window<'a>,
     variant: Variant,
     pub(super) limits: Limits,
     progress: Progress,
+    path: Option<PathBuf>,
+    /// The file of a bundle that this stands for, which the window holds.
+    part: Option<Part<'a>>,
+    /// The folder of a bundle that this stands for; empty for all of it.
+    folder: Vec<u8>,
+}
+
+impl std::fmt::Debug for Archive<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Archive").field("kind", &self.kind()).finish_non_exhaustive()
+    }
 }
 
 impl<'a> Archive<'a> {
@@ -28,26 +55,37 @@ impl<'a> Archive<'a> {
             let file = File::open(&path)?;
             if file.metadata()?.is_file() { Self::new(file, limits) } else { Self::from_stream(file, limits) }
         };
-        open().map_err(|error| error.in_file(&path))
+        Ok(Self { path: Some(path.as_ref().into()), ..open().map_err(|error| error.in_file(&path))? })
     }
 
     /// Opens the archive that fills `source`, such as a [`Cursor`](std::io::Cursor) over bytes.
     pub fn new(source: impl Read + Seek + Send + 'a, limits: &Limits) -> Result<Self> {
-        let window = Window::new(source)?;
-        let variant = read_header(&mut window.reader(0))?;
-        Ok(Self { window, variant, limits: *limits, progress: Progress::default() })
+        Self::from_window(Window::new(source)?, limits)
     }
 
     /// Opens an archive that cannot seek, by copying it to a temporary file.
     pub fn from_stream(mut source: impl Read, limits: &Limits) -> Result<Self> {
         let variant = read_header(&mut source)?;
-        let mut copy = tempfile::tempfile()?;
+        let mut copy = tempfile::spooled_tempfile(16 << 20);
         write_header(&mut copy, variant)?;
         io::copy(&mut source, &mut copy)?;
         Self::new(copy, limits)
     }
 
-    /// Tells `progress` how far restoring and verifying have come.
+    pub(super) fn from_window(window: Window<'a>, limits: &Limits) -> Result<Self> {
+        let variant = read_header(&mut window.reader(0))?;
+        Ok(Self {
+            window,
+            variant,
+            limits: *limits,
+            progress: Progress::default(),
+            path: None,
+            part: None,
+            folder: Vec::new(),
+        })
+    }
+
+    /// Tells `progress` how far restoring, unpacking and verifying have come.
     #[must_use]
     pub fn with_progress(self, progress: Progress) -> Self {
         Self { progress, ..self }
@@ -64,23 +102,33 @@ impl<'a> Archive<'a> {
 
     /// Describes the archive without decoding it.
     pub fn info(&self) -> Result<Info> {
-        match self.variant {
-            Variant::Sequence => Ok(Info::of_sequence(sequence::inspect(self.body(), &self.limits)?)),
-            _ => Ok(Info::of_scan(self.scan()?.info()?)),
-        }
+        let info = match self.variant {
+            Variant::Image => Info::of_scan(self.scan()?.info()?),
+            Variant::Sequence => Info::of_sequence(sequence::inspect(self.body(), &self.limits)?),
+            Variant::Bundle => self.index()?.info(self.window.length()),
+        };
+        Ok(match &self.part {
+            Some(part) => info.of_member(part),
+            None => info,
+        })
     }
 
     /// Writes the original file, and checks it against its hash. On an error, discard what was written.
     pub fn restore(&self, mut output: impl Write) -> Result<()> {
-        match self.variant {
-            Variant::Sequence => {
+        self.restore_to(&mut output)?;
+        Ok(output.flush()?)
+    }
+
+    fn restore_to(&self, output: &mut dyn Write) -> Result<()> {
+        match (&self.part, self.variant) {
+            (Some(part), _) => part.restore(&self.holder(), &mut None, output),
+            (None, Variant::Sequence) => {
                 let (progress, length) = (self.progress.clone(), self.window.length());
                 let progress = Progress::new(move |done, _| progress.report(done, Some(length)));
-                sequence::restore(self.body(), &self.limits, &progress, &mut output)?;
+                sequence::restore(self.body(), &self.limits, &progress, output).map(drop)
             }
-            _ => self.scan()?.restore(&self.progress, &mut output)?,
+            (None, _) => self.scan()?.restore(&self.progress, output),
         }
-        Ok(output.flush()?)
     }
 
     /// The original file, which must fit the memory limit.
@@ -89,23 +137,25 @@ impl<'a> Archive<'a> {
             self.limits.check_memory(self.info()?.original_bytes)?;
         }
         let mut file = Vec::new();
-        self.restore(&mut file)?;
+        self.restore_to(&mut file)?;
         Ok(file)
     }
 
-    /// Decodes everything and checks every checksum and hash.
+    /// Decodes everything and checks every checksum and hash. The error of a bundle names each damaged member.
     pub fn verify(&self) -> Result<()> {
-        match self.variant {
-            Variant::Sequence => self.restore(io::sink()),
-            _ => self.scan()?.verify(&self.progress),
+        match (&self.part, self.variant) {
+            (None, Variant::Image) => self.scan()?.verify(&self.progress),
+            (None, Variant::Bundle) => self.index()?.verify(&self.progress),
+            _ => self.restore(io::sink()),
         }
     }
 
-    /// Writes what is sound of a damaged archive, and returns a line for each part that is not.
+    /// Writes what is sound of a damaged file, and returns a line for each part that is not.
     pub fn salvage(&self, mut output: impl Write) -> Result<Vec<String>> {
-        let losses = match self.variant {
-            Variant::Sequence => sequence::salvage(self.window.reader(0), &self.limits, &mut output)?,
-            _ => self.scan()?.salvage(&mut output)?,
+        let losses = match (&self.part, self.variant) {
+            (Some(part), _) => part.salvage(&self.holder(), &mut output)?,
+            (None, Variant::Sequence) => sequence::salvage(self.window.reader(0), &self.limits, &mut output)?,
+            (None, _) => self.scan()?.salvage(&mut output)?,
         };
         output.flush()?;
         Ok(losses)
@@ -113,31 +163,83 @@ impl<'a> Archive<'a> {
 
     /// Writes a region of a sequence, such as `chr7:1000-2000`, decoding only the groups that hold it.
     pub fn select(&self, region: &str, mut output: impl Write) -> Result<()> {
-        if self.variant != Variant::Sequence {
-            return Err(Error::Parameter(
-                "this archive holds no sequence; an image's region is X,Y,W,H".into(),
-            ));
-        }
+        self.expect(Variant::Sequence)?;
         sequence::select(self.body(), region, &self.limits, &mut output)?;
         Ok(output.flush()?)
     }
 
     /// Writes a shorter image archive without recoding, and returns its last truncation point.
+    /// That of a bundle's member holds its partner's pages too, if it has one.
     pub fn truncate(&self, cut: Cut, mut output: impl Write) -> Result<TruncationPoint> {
         let point = self.scan()?.truncate(cut, &mut output)?;
         output.flush()?;
         Ok(point)
     }
 
-    fn body(&self) -> BufReader<Window<'a>> {
-        self.window.reader(HEADER_LENGTH)
+    /// A file of a bundle as an archive of its own, or a folder as a bundle. No other member's data is read.
+    pub fn member(&self, path: impl AsRef<Path>) -> Result<Self> {
+        let path =
+            [&self.folder[..], &bytes_of(path.as_ref())].join(&b"/"[..usize::from(!self.folder.is_empty())]);
+        let Some(part) = self.index()?.find(&path)? else { return Ok(Self { folder: path, ..self.clone() }) };
+        let holder = part.holder(&self.limits)?.with_progress(self.progress.clone());
+        crate::error::intact(holder.variant != Variant::Bundle, "a member's data is a bundle")?;
+        Ok(Self { part: Some(part), ..holder })
     }
 
-    pub(super) fn own_pages(&self, pages: &[crate::formats::image::Page]) -> std::ops::Range<usize> {
-        0..pages.len()
+    /// Unpacks a bundle into a folder, and never outside it. Every sound member is written, and the
+    /// error names each of the others.
+    pub fn extract(&self, folder: impl AsRef<Path>, overwrite: bool) -> Result<()> {
+        self.index()?.extract(folder.as_ref(), overwrite, false, self.path.as_deref(), &self.progress)
+    }
+
+    /// As [`Self::extract`], but writes what is sound of damaged members too. The error says what is missing.
+    pub fn salvage_into(&self, folder: impl AsRef<Path>, overwrite: bool) -> Result<()> {
+        self.index()?.extract(folder.as_ref(), overwrite, true, self.path.as_deref(), &self.progress)
+    }
+
+    /// The methods alone; a bundle has none of its own.
+    pub(super) fn method(&self) -> Result<String> {
+        crate::error::intact(self.variant != Variant::Bundle, "a member's data is a bundle")?;
+        Ok(self.info()?.method)
+    }
+
+    /// Which of the pages in the window are this file's.
+    pub(super) fn own_pages(&self, pages: &[Page]) -> Range<usize> {
+        let own = self.part.as_ref().and_then(Part::pages).unwrap_or(0..pages.len());
+        own.start.min(pages.len())..own.end.min(pages.len())
     }
 
     pub(super) fn scan(&self) -> Result<Scan<BufReader<Window<'a>>>> {
+        self.expect(Variant::Image)?;
         Scan::open(self.window.reader(0), &self.limits)
+    }
+
+    fn index(&self) -> Result<Index<'a>> {
+        self.expect(Variant::Bundle)?;
+        Index::read(&self.window, &self.folder, &self.limits)
+    }
+
+    fn expect(&self, wanted: Variant) -> Result<()> {
+        let cause = match (self.variant, wanted) {
+            (found, wanted) if found == wanted => return Ok(()),
+            (Variant::Bundle, _) => {
+                "this is a bundle; unpack it into a folder, or choose a file with --member"
+            }
+            (_, Variant::Bundle) => "this is not a bundle, so it has no members",
+            (_, Variant::Image) => {
+                "this archive holds no modelled image, so it has no pages, rates or errors"
+            }
+            (_, Variant::Sequence) => "this archive holds an image, whose regions are X,Y,W,H",
+        };
+        Err(Error::Parameter(cause.into()))
+    }
+
+    /// The archive in the window, whichever member this stands for.
+    fn holder(&self) -> Self {
+        Self { part: None, ..self.clone() }
+    }
+
+    fn body(&self) -> BufReader<Window<'a>> {
+        self.window.reader(HEADER_LENGTH)
     }
 }

@@ -26,7 +26,7 @@ pub struct Report {
     pub archive_bytes: u64,
     /// The method, or several joined by `+`. It is `stored` if nothing was modelled.
     pub method: String,
-    /// How many of `unit` were modelled.
+    /// How many of `unit` were modelled, or for a bundle how many files it has.
     pub symbols: u64,
     /// What `symbols` counts, in the singular: `pixel`, `base` and so on.
     pub unit: &'static str,
@@ -42,19 +42,42 @@ pub fn method_names() -> Vec<(&'static str, Vec<&'static str>)> {
 }
 
 /// Writes the archive of one file.
-pub(super) fn pack(mut input: Input, options: &Options, output: &mut dyn Write) -> Result<Report> {
+pub(super) fn pack(input: Input, options: &Options, output: &mut dyn Write) -> Result<Report> {
+    pack_as(Role::Alone, input, options, output)
+}
+
+/// As [`pack`] for a file among others of any kind.
+pub(super) fn pack_member(input: Input, options: &Options, output: &mut dyn Write) -> Result<Report> {
+    pack_as(Role::Member, input, options, output)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Alone,
+    /// A method for another kind of data means the default, and an unknown format is no news.
+    Member,
+}
+
+fn pack_as(role: Role, mut input: Input, options: &Options, output: &mut dyn Write) -> Result<Report> {
+    if let Some(name) = &options.method
+        && !method_names().iter().any(|(_, names)| names.contains(&&name[..]))
+    {
+        let all: Vec<_> = method_names().into_iter().flat_map(|(_, names)| names).collect();
+        return Err(Error::Parameter(format!("'{name}' is not a method; use one of {}", all.join(", "))));
+    }
     let mut head = Vec::new();
     (&mut input.reader).take(PROBE_LENGTH as u64).read_to_end(&mut head)?;
-    let notes = std::mem::take(&mut input.notes);
-    let stamp = input.stamp.take();
+    let (notes, stamp) = (std::mem::take(&mut input.notes), input.stamp.take());
     let unchanged = || stamp.as_ref().map_or(Ok(()), |stamp| stamp.check());
     if wants_stored(options) || !image::recognises(&head, options.raw) {
-        let report = pack_stream(head, input, options, output);
+        let report = pack_stream(role, head, input, options, output);
         return unchanged().and(report).map(|report| report.after(notes));
     }
     input.read_rest(&mut head, &options.limits)?;
     unchanged()?;
-    Ok(pack_image(head, options, output)?.after(notes))
+    let method =
+        options.method.clone().filter(|name| role == Role::Alone || registry::names().contains(&&name[..]));
+    Ok(pack_image(head, &Options { method, ..options.clone() }, output)?.after(notes))
 }
 
 impl Report {
@@ -114,9 +137,15 @@ fn stored_because(cause: &str) -> String {
     format!("{cause}, so it is stored with the general-purpose coder")
 }
 
-fn pack_stream(head: Vec<u8>, input: Input, options: &Options, output: &mut dyn Write) -> Result<Report> {
+fn pack_stream(
+    role: Role,
+    head: Vec<u8>,
+    input: Input,
+    options: &Options,
+    output: &mut dyn Write,
+) -> Result<Report> {
     let probe = Probe { head: &head, path: input.path.as_deref(), length: input.length };
-    let (plan, note) = plan(&probe, options)?;
+    let (plan, note) = plan(role, &probe, options)?;
     let mut whole = BufReader::with_capacity(1 << 16, Cursor::new(head).chain(input.reader));
     let summary = sequence::write(plan, &mut whole, input.length, options, output)?;
     Ok(Report {
@@ -130,30 +159,35 @@ fn pack_stream(head: Vec<u8>, input: Input, options: &Options, output: &mut dyn 
 }
 
 /// The plan of the first format that takes the input, and a note if that models nothing.
-fn plan(probe: &Probe, options: &Options) -> Result<(Plan, Option<String>)> {
+fn plan(role: Role, probe: &Probe, options: &Options) -> Result<(Plan, Option<String>)> {
     let formats = if wants_stored(options) { &[STORED] } else { STREAM_FORMATS };
     for format in formats {
         let Some(plan) = format.plan(probe, options)? else { continue };
         let (kind, names) = format.methods();
-        let is_stored = names == STORED.methods().1;
-        if let Some(name) = options.method.as_deref().filter(|name| *name != AUTO && !names.contains(name))
-            && !(is_stored && method_names().iter().any(|(_, names)| names.contains(&name)))
-        {
-            let names = names.join(", ");
-            return Err(Error::Parameter(format!("'{name}' is not a method for {kind}; use one of {names}")));
+        if names == STORED.methods().1 {
+            let is_news = !wants_stored(options) && !probe.head.is_empty();
+            return Ok((plan, why_stored(role, probe.head).filter(|_| is_news).map(stored_because)));
         }
-        let unasked = is_stored && !wants_stored(options) && !probe.head.is_empty();
-        return Ok((plan, unasked.then(|| stored_because(why_stored(probe.head)))));
+        return match options.method.as_deref() {
+            Some(name) if role == Role::Alone && name != AUTO && !names.contains(&name) => {
+                Err(Error::Parameter(format!(
+                    "'{name}' is not a method for {kind}; use one of {}",
+                    names.join(", ")
+                )))
+            }
+            _ => Ok((plan, None)),
+        };
     }
     unreachable!("the last format takes anything")
 }
 
-fn why_stored(head: &[u8]) -> &'static str {
-    if head.starts_with(GZIP_MAGIC) {
-        "gzip data is opened only in a sound file named .gz or .bgz"
-    } else if head.starts_with(&MAGIC) {
-        "it is a spotpack archive already"
-    } else {
-        "its format is not one that spotpack models"
+fn why_stored(role: Role, head: &[u8]) -> Option<&'static str> {
+    match role {
+        Role::Member => head.starts_with(GZIP_MAGIC).then_some("its gzip data cannot be rebuilt exactly"),
+        _ if head.starts_with(GZIP_MAGIC) => {
+            Some("gzip data is opened only in a sound file named .gz or .bgz")
+        }
+        _ if head.starts_with(&MAGIC) => Some("it is a spotpack archive already"),
+        _ => Some("its format is not one that spotpack models"),
     }
 }

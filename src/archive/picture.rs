@@ -27,40 +27,50 @@ pub struct ImageFile {
 
 /// Reads a page of a TIFF, PNG, PGM or Affymetrix DAT file, gzipped or not, or of an archive of one.
 pub fn read_image(path: impl AsRef<Path>, view: &View) -> Result<ImageFile> {
-    let path = path.as_ref();
-    let read = || {
-        if path.is_file() {
-            match Archive::open(path, &view.limits) {
-                Err(error) if matches!(error.cause(), Error::NotAnArchive) => {}
-                archive => return archive?.image_file(view),
-            }
-        }
-        let file = read_input(path, &view.limits)?;
-        match file.starts_with(&MAGIC) {
-            true => Archive::new(Cursor::new(file), &view.limits)?.image_file(view),
-            false => read_plain(&file, view),
-        }
-    };
-    read().map_err(|error| error.in_file(path))
+    let pages = read(path.as_ref(), view, Some(view.page));
+    pages.map(|mut pages| pages.swap_remove(0)).map_err(|error| error.in_file(path))
 }
 
-fn read_plain(file: &[u8], view: &View) -> Result<ImageFile> {
+/// As [`read_image`], but reads every page, whichever `view` names.
+pub fn read_pages(path: impl AsRef<Path>, view: &View) -> Result<Vec<ImageFile>> {
+    read(path.as_ref(), view, None).map_err(|error| error.in_file(path))
+}
+
+/// Reads one page, or all.
+fn read(path: &Path, view: &View, only: Option<usize>) -> Result<Vec<ImageFile>> {
+    if path.is_file() {
+        match Archive::open(path, &view.limits) {
+            Err(error) if matches!(error.cause(), Error::NotAnArchive) => {}
+            archive => return archive?.image_files(view, only),
+        }
+    }
+    let file = read_input(path, &view.limits)?;
+    if file.starts_with(&MAGIC) {
+        return Archive::new(Cursor::new(file), &view.limits)?.image_files(view, only);
+    }
     if view.cut.is_some() {
         return Err(Error::Parameter("only an archive can be read at a rate or an error".into()));
     }
-    let read = image::read(file, view.page, &view.limits)?;
-    let mut image = Image { page: read.page, planes: read.planes };
-    if let Some(Region { x, y, width, height }) = view.region {
-        let fits =
-            |start: usize, length: usize, whole: usize| length > 0 && start.saturating_add(length) <= whole;
-        if !fits(x, width, image.width()) || !fits(y, height, image.height()) {
-            let page = format!("{} x {}", image.width(), image.height());
-            return Err(Error::Parameter(format!("the region is empty or leaves the page, which is {page}")));
-        }
-        let planes = image.planes.iter().map(|plane| plane.crop(Rect { x, y, width, height })).collect();
-        image = Image { page: Page { width, height, ..image.page }, planes };
+    let mut reader = image::PageReader::new(&file, &view.limits);
+    let tags = reader.tags();
+    let read_page = |number: usize| {
+        let (page, planes) = reader.read(number)?;
+        let image = crop(Image { page, planes }, view.region)?;
+        Ok(ImageFile { image, pages: tags.len(), pixel_microns: tags[number].pixel_microns(), point: None })
+    };
+    only.map_or(0..=tags.len() - 1, |page| page..=page).map(read_page).collect()
+}
+
+fn crop(image: Image, region: Option<Region>) -> Result<Image> {
+    let Some(Region { x, y, width, height }) = region else { return Ok(image) };
+    let fits =
+        |start: usize, length: usize, whole: usize| length > 0 && start.saturating_add(length) <= whole;
+    if !fits(x, width, image.width()) || !fits(y, height, image.height()) {
+        let page = format!("{} x {}", image.width(), image.height());
+        return Err(Error::Parameter(format!("the region is empty or leaves the page, which is {page}")));
     }
-    Ok(ImageFile { image, pages: read.pages, pixel_microns: read.tags.pixel_microns(), point: None })
+    let planes = image.planes.iter().map(|plane| plane.crop(Rect { x, y, width, height })).collect();
+    Ok(Image { page: Page { width, height, ..image.page }, planes })
 }
 
 /// Writes an image as a TIFF, PNG or PGM file.
@@ -78,6 +88,12 @@ pub fn write_image(image: &Image, format: ImageFormat, mut output: impl Write) -
 }
 
 impl Archive<'_> {
+    /// The pages of an image. They start at 0, except that a bundle's member may follow its partner's
+    /// in [`Self::info`] and in what [`Self::truncate`] writes. A [`View`] always counts from 0.
+    pub fn pages(&self) -> Result<std::ops::Range<usize>> {
+        Ok(self.own_pages(self.scan()?.pages()))
+    }
+
     /// Decodes a page or a region of an image, at a rate or an error, within the limits of this archive.
     pub fn picture(&self, view: &View) -> Result<Picture> {
         let scan = self.scan()?;
@@ -102,7 +118,7 @@ impl Archive<'_> {
 
     /// As [`Self::write_picture`], but writes every page, whichever `view` names, into one TIFF.
     pub fn write_pages(&self, view: &View, mut output: impl Write) -> Result<TruncationPoint> {
-        let pages = 0..self.own_pages(self.scan()?.pages()).len().max(1);
+        let pages = 0..self.pages()?.len().max(1);
         self.write_tiff(&pages.map(|page| View { page, ..*view }).collect::<Vec<_>>(), &mut output)
     }
 
@@ -130,24 +146,25 @@ impl Archive<'_> {
         Ok(pictures[0].0.point)
     }
 
-    fn image_file(&self, view: &View) -> Result<ImageFile> {
+    fn image_files(&self, view: &View, only: Option<usize>) -> Result<Vec<ImageFile>> {
         let scan = self.scan()?;
-        let Picture { image, point } = scan.picture(view)?;
         let tags = image::tags_in_envelope(&scan.envelope()?, scan.pages(), &self.limits)?;
-        Ok(ImageFile {
-            image,
-            pages: tags.len(),
-            pixel_microns: tags[view.page].pixel_microns(),
-            point: Some(point),
-        })
+        let read_page = |page: usize| {
+            let Picture { image, point } = scan.picture(&View { page, ..*view })?;
+            Ok(ImageFile {
+                image,
+                pages: tags.len(),
+                pixel_microns: tags[page].pixel_microns(),
+                point: Some(point),
+            })
+        };
+        only.map_or(0..=tags.len() - 1, |page| page..=page).map(read_page).collect()
     }
 
     /// A view of this file's pages as one of the archive's, which has a partner's pages too in a bundle.
     fn among_all_pages(&self, view: &View, pages: &[Page]) -> Result<View> {
         let own = self.own_pages(pages);
-        let missing =
-            || format!("there is no page {}; pages run from 0 to {}", view.page, own.len().max(1) - 1);
-        let page = own.clone().nth(view.page).ok_or_else(|| Error::Parameter(missing()))?;
+        let page = own.clone().nth(view.page).ok_or_else(|| image::no_page(view.page, own.len()))?;
         Ok(View { page, ..*view })
     }
 }

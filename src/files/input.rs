@@ -115,11 +115,12 @@ impl Stamp {
     }
 
     pub fn check(&self) -> Result<()> {
-        if Self::of(&self.file)?.state == self.state {
-            return Ok(());
-        }
-        Err(Error::Input("it changed while it was read; try again once nothing writes to it".into()))
+        if Self::of(&self.file)?.state == self.state { Ok(()) } else { Err(changed()) }
     }
+}
+
+pub(crate) fn changed() -> Error {
+    Error::Input("it changed while it was read; try again once nothing writes to it".into())
 }
 
 /// Opens a file for analysis, through gzip or bgzip whatever its name. `-` is standard input.

@@ -4,5 +4,6 @@ mod input;
 mod output;
 
 pub use input::Input;
-pub(crate) use input::{GZIP_MAGIC, open_input, read_input};
+pub(crate) use input::{GZIP_MAGIC, changed, open_input, read_input};
 pub use output::Output;
+pub(crate) use output::exists;

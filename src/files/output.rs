@@ -93,6 +93,17 @@ impl Output {
         })
     }
 
+    /// Another handle on the file, with all that has been written in it.
+    pub(crate) fn file(&mut self) -> Result<File> {
+        self.flush()?;
+        Ok(self.file.get_ref().try_clone()?)
+    }
+
+    /// Whether a file is one that this process is writing.
+    pub(crate) fn is_unfinished(path: &Path) -> bool {
+        unfinished().iter().any(|own| own.file_name() == path.file_name())
+    }
+
     /// Removes every unfinished file and ends the process; for a handler of Ctrl-C.
     #[doc(hidden)]
     pub fn abandon_all(status: i32) -> ! {
@@ -112,7 +123,7 @@ impl Output {
     }
 }
 
-fn exists() -> Error {
+pub(crate) fn exists() -> Error {
     io::Error::new(ErrorKind::AlreadyExists, "it exists already; use --force to replace it").into()
 }
 

@@ -19,15 +19,15 @@ mod tiff;
 mod write;
 
 pub(crate) use join::join;
-pub(crate) use read::{read, tags_in_envelope};
+pub(crate) use read::{PageReader, no_page, tags_in_envelope};
 pub(crate) use split::split;
 pub(crate) use survey::recognises;
 pub(crate) use tiff::{Tags, TiffPage, write_tiff};
 pub use write::ImageFormat;
-pub(crate) use write::write;
+pub(crate) use write::{interleave, write};
 
-use crate::Error;
 use crate::raster::Plane;
+use crate::{Error, Limits, Result};
 
 /// An image file taken apart. Those of several files, laid end to end, join to the files end to end.
 pub(crate) struct Split {
@@ -57,6 +57,13 @@ impl Page {
 
     fn samples(&self) -> u64 {
         (self.width as u64).saturating_mul(self.height as u64).saturating_mul(self.channels as u64)
+    }
+
+    /// Adds this page to the samples that its file has so far, unless that is over a limit.
+    fn admit(&self, before: u64, limits: &Limits) -> Result<u64> {
+        let samples = before.saturating_add(self.samples());
+        limits.check_pixels(samples)?;
+        limits.check_memory(samples.saturating_mul(2)).map(|_| samples)
     }
 
     /// What a plane holds for a true value of zero.

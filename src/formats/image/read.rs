@@ -1,4 +1,4 @@
-//! Reads one page of an image file for its samples alone.
+//! Reads an image file for its samples and descriptive tags alone.
 
 use super::split::{check_plausible, decode};
 use super::survey::{Source, survey};
@@ -7,48 +7,60 @@ use crate::limits::zeroed;
 use crate::raster::Plane;
 use crate::{Error, Limits, Result};
 
-/// One page of an image file.
-pub(crate) struct Decoded {
-    pub page: Page,
-    pub planes: Vec<Plane>,
-    /// How many pages the file has.
-    pub pages: usize,
-    pub tags: Tags,
+/// An image file whose pages have been found. They are numbered as in its archive: those that can be
+/// modelled, or all if none can.
+pub(crate) struct PageReader<'a> {
+    file: &'a [u8],
+    sources: Vec<Result<Source, String>>,
+    limits: &'a Limits,
+    /// How many samples have been read, since the limits are for all pages together.
+    samples: u64,
 }
 
-/// Pages are numbered as in the file's archive: those that can be modelled, or all if none can.
-pub(crate) fn read(file: &[u8], number: usize, limits: &Limits) -> Result<Decoded> {
-    let mut found = survey(file, None).pages;
-    if found.iter().any(Result::is_ok) {
-        found.retain(Result::is_ok);
+impl<'a> PageReader<'a> {
+    pub fn new(file: &'a [u8], limits: &'a Limits) -> Self {
+        let mut sources = survey(file, None).pages;
+        if sources.iter().any(Result::is_ok) {
+            sources.retain(Result::is_ok);
+        }
+        Self { file, sources, limits, samples: 0 }
     }
-    let pages = found.len();
-    let Some(source) = found.into_iter().nth(number) else {
-        return Err(Error::Parameter(format!(
-            "there is no page {number}; pages run from 0 to {}",
-            pages - 1
-        )));
-    };
-    let cause =
-        match source.map_err(Unmodelled::Because).and_then(|source| read_own(file, &source, pages, limits)) {
-            Ok(decoded) => return Ok(decoded),
+
+    /// The descriptive tags of each page.
+    pub fn tags(&self) -> Vec<Tags> {
+        let first = tiff::first_directory(self.file);
+        Tags::read_all(
+            self.file,
+            self.sources.iter().map(|source| source.as_ref().map_or(first, |source| source.directory)),
+        )
+    }
+
+    pub fn read(&mut self, number: usize) -> Result<(Page, Vec<Plane>)> {
+        let source = self.sources.get(number).ok_or_else(|| no_page(number, self.sources.len()))?;
+        let own =
+            source.as_ref().map_err(|cause| cause.as_str().into()).and_then(|source| self.decode(source));
+        let (page, planes) = match own {
+            Ok(decoded) => decoded,
             Err(Unmodelled::Refused(error)) => return Err(error),
-            Err(Unmodelled::Because(cause)) => cause,
+            Err(Unmodelled::Because(cause)) => tiff::read_any(self.file, number, self.limits)
+                .or_else(|| png::read_any(self.file, self.limits))
+                .or_else(|| pgm::read_text(self.file).filter(|_| number == 0))
+                .ok_or_else(|| Error::Input(format!("its pixels cannot be read: {cause}")))?,
         };
-    let other = tiff::read_any(file, number, limits).or_else(|| png::read_any(file, limits));
-    let Some((page, planes)) = other.or_else(|| pgm::read_text(file).filter(|_| number == 0)) else {
-        return Err(Error::Input(format!("its pixels cannot be read: {cause}")));
-    };
-    Ok(Decoded { page, planes, pages, tags: Tags::of_first_directory(file) })
+        self.samples = page.admit(self.samples, self.limits)?;
+        Ok((page, planes))
+    }
+
+    fn decode(&self, source: &Source) -> Result<(Page, Vec<Plane>), Unmodelled> {
+        check_plausible(source)?;
+        source.layout.page.admit(self.samples, self.limits)?;
+        let (planes, _) = decode(self.file, &source.layout, &source.spans, &vec![false; source.spans.len()])?;
+        Ok((source.layout.page, planes))
+    }
 }
 
-fn read_own(file: &[u8], source: &Source, pages: usize, limits: &Limits) -> Result<Decoded, Unmodelled> {
-    let page = source.layout.page;
-    check_plausible(source)?;
-    limits.check_pixels(page.samples())?;
-    limits.check_memory(page.samples() * 2)?;
-    let (planes, _) = decode(file, &source.layout, &source.spans, &vec![false; source.spans.len()])?;
-    Ok(Decoded { page, planes, pages, tags: Tags::read(file, source.directory) })
+pub(crate) fn no_page(number: usize, pages: usize) -> Error {
+    Error::Parameter(format!("there is no page {number}; pages run from 0 to {}", pages.saturating_sub(1)))
 }
 
 pub(super) fn deinterleave(page: &Page, samples: &[u16]) -> Vec<Plane> {

@@ -91,9 +91,7 @@ impl Splitter<'_> {
             return Err("most of its strips are shared, overlapping or empty".into());
         }
         check_plausible(source)?;
-        let samples = self.samples + layout.page.samples();
-        self.limits.check_pixels(samples)?;
-        self.limits.check_memory(samples * 2)?;
+        let samples = layout.page.admit(self.samples, self.limits)?;
 
         let (planes, blocks) = decode(self.file, &layout, &used, &owned)?;
         let kept = |(block, span): (&BlockRecord, &Range<usize>)| span.len() - block.cut;

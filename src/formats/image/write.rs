@@ -51,7 +51,7 @@ pub(crate) fn write(
 }
 
 /// The samples as they are held, row after row, in the bits that `page` gives them.
-pub(super) fn interleave(page: &Page, planes: &[Plane], big_endian: bool) -> Vec<u8> {
+pub(crate) fn interleave(page: &Page, planes: &[Plane], big_endian: bool) -> Vec<u8> {
     let layout = Layout::plain(*page, big_endian);
     let band: Vec<_> = planes.iter().map(|plane| &plane.samples[..]).collect();
     RowWriter::new(&layout, &layout.block(0), &band).into_block()

@@ -8,7 +8,7 @@ use spotpack::options::{Raw, RawShape, SampleType};
 use spotpack::text::printable;
 use spotpack::{Input, Level, Options, Report, Result};
 
-use super::{EXTENSION, for_each, names_folder, place, rate, wrong_usage};
+use super::{EXTENSION, for_each, has_extension, names_folder, place, rate, wrong_usage};
 use crate::limits::LimitFlags;
 use crate::output::{Destination, grouped, is_standard, say, shown};
 use crate::progress::Bar;
@@ -87,10 +87,19 @@ fn method(name: &str) -> Result<String, String> {
 impl Compress {
     pub fn run(self) -> Result<ExitCode> {
         let options = self.options();
-        if self.inputs.len() > 1 && self.output.as_deref().is_some_and(|output| !names_folder(output)) {
-            return wrong_usage("several inputs need a folder for -o");
+        let inputs: Vec<_> = self.inputs.iter().map(PathBuf::as_path).collect();
+        if inputs.len() > 1 && inputs.iter().any(|input| is_standard(input)) {
+            return wrong_usage("standard input can only be compressed alone");
         }
-        Ok(for_each(&self.inputs, |path| self.one_file(path, &options)))
+        match self.output.as_deref().filter(|output| inputs.len() > 1 && !names_folder(output)) {
+            None => Ok(for_each(&self.inputs, |path| self.one_input(path, &options))),
+            Some(bundle) if is_standard(bundle) || has_extension(bundle) => {
+                self.bundle(&inputs, bundle, &options).map(|()| ExitCode::SUCCESS)
+            }
+            Some(_) => wrong_usage(
+                "for several inputs, -o is NAME.spk for one bundle, or FOLDER/ for an archive each",
+            ),
+        }
     }
 
     fn options(&self) -> Options {
@@ -117,13 +126,29 @@ impl Compress {
         options
     }
 
-    fn one_file(&self, path: &Path, options: &Options) -> Result<()> {
+    fn one_input(&self, path: &Path, options: &Options) -> Result<()> {
+        if !is_standard(path) && path.is_dir() {
+            // This drops a last slash, and finds a name for `.` and `..`.
+            let named =
+                if path.file_name().is_some() { path.components().collect() } else { path.canonicalize()? };
+            return self.bundle(
+                &[path],
+                &place(named.with_added_extension(EXTENSION), self.output.as_deref())?,
+                options,
+            );
+        }
         let bar = Bar::new(path);
         let input = if is_standard(path) { Input::from_reader(std::io::stdin()) } else { Input::open(path)? };
         let default = input.name().map_or("-".into(), |name| name.with_added_extension(EXTENSION));
         let target = place(default, self.output.as_deref())?;
         self.write(&[path], &target, bar, options, |output, options| {
             spotpack::compress_stream(input, output, options)
+        })
+    }
+
+    fn bundle(&self, inputs: &[&Path], target: &Path, options: &Options) -> Result<()> {
+        self.write(inputs, target, Bar::new(target), options, |output, options| {
+            spotpack::compress_bundle(inputs, output, options)
         })
     }
 

@@ -4,16 +4,19 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use spotpack::text::printable;
-use spotpack::{Info, Kind, Result};
+use spotpack::{Info, Kind, MemberKind, Result};
 
-use super::{for_each, open, rate};
+use super::{for_each, narrow, open, rate};
 use crate::limits::LimitFlags;
-use crate::output::{grouped, print, print_json};
+use crate::output::{grouped, print, print_json, shown};
 
 #[derive(clap::Args, Debug)]
 pub struct Describe {
     /// An archive, or the start of an image archive; - is standard input
     archive: PathBuf,
+    /// Describe this file or folder of a bundle
+    #[arg(long, value_name = "PATH")]
+    member: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -24,12 +27,13 @@ pub struct Describe {
 impl Describe {
     pub fn run(self) -> Result<ExitCode> {
         Ok(for_each(&[self.archive], |path| {
-            let info = open(path, &self.limits.limits())?.info()?;
+            let info = narrow(open(path, &self.limits.limits())?, self.member.as_deref())?.info()?;
             if self.json {
                 return print_json(&info);
             }
             overview(&info)?;
             planes(&info)?;
+            members(&info)?;
             points(&info)
         }))
     }
@@ -56,6 +60,7 @@ fn overview(info: &Info) -> Result<()> {
         Some(last) if !info.lossless => {
             line("lossless", &format!("no: truncated, largest error {}", last.max_error))?
         }
+        None if !info.lossless => line("lossless", "no: it is damaged or cut short")?,
         _ => line("lossless", "yes")?,
     }
     info.blake3.iter().try_for_each(|hash| line("blake3", hash))?;
@@ -78,6 +83,26 @@ fn planes(info: &Info) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn members(info: &Info) -> Result<()> {
+    if !info.members.is_empty() {
+        print(format_args!("\n{:>13} {:>13}  {:<14} member", "bytes", "stored", "method"))?;
+    }
+    info.members.iter().try_for_each(|member| {
+        let name = shown(&member.path);
+        let remark =
+            member.remark.as_ref().map_or(String::new(), |remark| format!("  ({})", printable(remark)));
+        let method = printable(member.method.as_deref().unwrap_or("(damaged)"));
+        match member.kind {
+            MemberKind::File => print(format_args!(
+                "{:>13} {:>13}  {method:<14} {name}{remark}",
+                member.bytes, member.archive_bytes
+            )),
+            MemberKind::Folder => print(format_args!("{:44}{name}/", "")),
+            _ => print(format_args!("{:44}{name}{remark}", "")),
+        }
+    })
 }
 
 fn points(info: &Info) -> Result<()> {

@@ -1,8 +1,10 @@
 //! The commands that make and read archives.
 
 mod compress;
+mod cut;
 mod decompress;
 mod info;
+mod truncate;
 mod verify;
 
 use std::path::{Path, PathBuf};
@@ -21,6 +23,8 @@ pub enum Command {
     Compress(Box<compress::Compress>),
     /// Restore files byte for byte, or decode a part or a preview
     Decompress(decompress::Decompress),
+    /// Cut an image archive down to a rate or an error, without recoding
+    Truncate(truncate::Truncate),
     /// Describe an archive
     Info(info::Describe),
     /// Decode archives and check them against the hashes of the originals
@@ -32,6 +36,7 @@ impl Command {
         match self {
             Self::Compress(command) => command.run(),
             Self::Decompress(command) => command.run(),
+            Self::Truncate(command) => command.run(),
             Self::Info(command) => command.run(),
             Self::Verify(command) => command.run(),
         }
@@ -58,6 +63,15 @@ fn open(path: &Path, limits: &Limits) -> Result<Archive<'static>> {
     }
 }
 
+/// The member that `--member` names, or else the archive itself.
+fn narrow(archive: Archive<'static>, member: Option<&Path>) -> Result<Archive<'static>> {
+    member.map_or(Ok(archive.clone()), |member| archive.member(member))
+}
+
+fn has_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+}
+
 fn wrong_usage<T>(cause: impl Into<String>) -> Result<T> {
     Err(Error::Parameter(cause.into()))
 }
@@ -71,6 +85,9 @@ fn names_folder(path: &Path) -> bool {
 fn place(default: PathBuf, output: Option<&Path>) -> Result<PathBuf> {
     match output {
         None => Ok(default),
+        Some(folder) if names_folder(folder) && is_standard(&default) => {
+            wrong_usage("there is no name for the output in that folder; give -o the name of a file")
+        }
         Some(folder) if names_folder(folder) => {
             std::fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder))?;
             Ok(folder.join(default.file_name().unwrap_or_default()))
@@ -82,5 +99,9 @@ fn place(default: PathBuf, output: Option<&Path>) -> Result<PathBuf> {
 /// Bits for each unit that was modelled, as a summary shows it.
 fn rate(bytes: u64, symbols: u64, unit: &str) -> String {
     let bits = bytes as f64 * 8.0 / symbols.max(1) as f64;
-    if unit == "pixel" { format!("{bits:.3} bpp") } else { format!("{bits:.3} bits a {unit}") }
+    match unit {
+        "pixel" => format!("{bits:.3} bpp"),
+        "file" => format!("{symbols} file{}", if symbols == 1 { "" } else { "s" }),
+        _ => format!("{bits:.3} bits a {unit}"),
+    }
 }

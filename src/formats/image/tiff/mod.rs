@@ -26,6 +26,11 @@ pub fn recognises(head: &[u8]) -> bool {
     Reader::new(head).is_some()
 }
 
+/// The offset of the first directory; 0 for another format.
+pub fn first_directory(file: &[u8]) -> usize {
+    Reader::new(file).map_or(0, |reader| reader.first_directory())
+}
+
 /// The pages are the main chain of directories, then their sub-directories.
 pub fn survey(file: &[u8]) -> Survey {
     let mut survey = Survey::default();

@@ -34,16 +34,7 @@ pub(crate) struct Tags {
 }
 
 impl Tags {
-    /// The tags of the directory at an offset; none for another format.
-    pub fn read(file: &[u8], directory: usize) -> Self {
-        Self::read_all(file, [directory].into_iter()).remove(0)
-    }
-
-    pub fn of_first_directory(file: &[u8]) -> Self {
-        Self::read(file, Reader::new(file).map_or(0, |reader| reader.first_directory()))
-    }
-
-    /// As [`Self::read`] for each offset, in memory that the file's length bounds.
+    /// The tags of the directory at each offset, or none, in memory that the file's length bounds.
     pub fn read_all(file: &[u8], directories: impl Iterator<Item = usize>) -> Vec<Self> {
         let reader = Reader::new(file);
         let read = |offset| Some(Self::of(&reader.as_ref()?.directory(offset)?));

@@ -1,0 +1,155 @@
+//! Unpacks or verifies a whole bundle. A member that fails costs only itself.
+
+use std::fs::File;
+use std::io::{self, Seek};
+use std::path::Path;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::batches;
+use super::index::{Index, Located};
+use super::name::{Name, path_of};
+use super::part::Part;
+use super::record::Entry;
+use super::target::Target;
+use super::write::share_of;
+use crate::archive::open::Archive;
+use crate::options::Progress;
+use crate::{Error, Result};
+
+/// What is done with each file.
+#[derive(Clone, Copy)]
+enum Task<'a> {
+    Verify,
+    Unpack { target: &'a Target<'a>, salvage: bool },
+}
+
+impl Index<'_> {
+    pub fn verify(self, progress: &Progress) -> Result<()> {
+        let failures = self.for_files(Task::Verify, progress);
+        self.conclude(failures)
+    }
+
+    /// `bundle` is the bundle's own file, if it has one. With `salvage`, damaged files are written too.
+    pub fn extract(
+        self,
+        root: &Path,
+        overwrite: bool,
+        salvage: bool,
+        bundle: Option<&Path>,
+        progress: &Progress,
+    ) -> Result<()> {
+        let target = Target::create(root, overwrite, bundle)?;
+        let mut failures = self.for_files(Task::Unpack { target: &target, salvage }, progress);
+        let mut folders = Vec::new();
+        for entry in self.records.iter().flat_map(|located| &located.record.entries) {
+            let name = &entry.names()[0];
+            let Some(path) = name.within(&self.folder) else { continue };
+            let made = match entry {
+                Entry::Folder(_) => target.folder(path).map(|_| folders.push((path, name))),
+                Entry::Link(_, points_to) => target.link(path, points_to),
+                Entry::File(_) => Ok(()),
+            };
+            failures.extend(made.err().map(|error| named(error, name)));
+        }
+        // Inner folders first, since a folder's mode may shut the way into it.
+        folders.sort_by_key(|&(path, _)| std::cmp::Reverse(path.len()));
+        failures.extend(folders.iter().filter_map(|(path, name)| {
+            target.close_folder(path, name).err().map(|error| named(error, name))
+        }));
+        self.conclude(failures)
+    }
+
+    fn for_files(&self, task: Task, progress: &Progress) -> Vec<Error> {
+        let weight =
+            |located: &Located| located.files().fold(0u64, |sum, (file, _)| sum.saturating_add(file.length));
+        let (done, total) = (Arc::default(), self.records.iter().map(weight).fold(0, u64::saturating_add));
+        let mut failures = Vec::new();
+        for batch in batches(&self.records, weight) {
+            failures.par_extend(batch.par_iter().with_max_len(1).flat_map_iter(|located| {
+                self.for_record(located, task, &share_of(progress, &done, weight(located), total))
+            }));
+        }
+        failures
+    }
+
+    fn for_record(&self, located: &Located, task: Task, progress: &Progress) -> Vec<Error> {
+        let (mut failures, mut shared) = (Vec::new(), None);
+        for (file, part) in located.files() {
+            let mut copies = Copies { part: &part, shared: &mut shared, is_sound: false, written: None };
+            for name in &file.names {
+                let Some(path) = name.within(&self.folder) else { continue };
+                let holder = part.holder(&self.limits).map(|holder| holder.with_progress(progress.clone()));
+                let done = holder.and_then(|holder| copies.next(&holder, path, name, task));
+                failures.extend(done.err().map(|error| named(error, name)));
+            }
+        }
+        failures
+    }
+
+    fn conclude(self, failures: Vec<Error>) -> Result<()> {
+        let mut all: Vec<_> = failures.into_iter().chain(self.faults).collect();
+        if all.len() < 2 {
+            return all.pop().map_or(Ok(()), |only| Err(flattened(only)));
+        }
+        let lines: Vec<_> = all.iter().map(|error| format!("\n  {error}")).collect();
+        let list =
+            format!("{} parts of the bundle failed, and the others are sound:{}", all.len(), lines.concat());
+        let is_damage =
+            all.iter().any(|error| matches!(error.cause(), Error::Damaged(_) | Error::CutShort(_)));
+        Err(if is_damage { Error::Damaged(list) } else { Error::Input(list) })
+    }
+}
+
+fn named(error: Error, name: &Name) -> Error {
+    error.in_file(path_of(&name.path))
+}
+
+/// Moves a damaged member's name into the cause, so that the caller can still name the bundle.
+fn flattened(error: Error) -> Error {
+    let Error::File { path, cause } = error else { return error };
+    let member = format!("member {}", crate::text::printable(&path.to_string_lossy()));
+    match *cause {
+        Error::Damaged(cause) => Error::Damaged(format!("{member}: {cause}")),
+        Error::CutShort(cause) => Error::CutShort(format!("{member}: {cause}")),
+        other => other.in_file(path),
+    }
+}
+
+/// Does a task for each name of one file, decoding it once.
+struct Copies<'a, 'b> {
+    part: &'a Part<'b>,
+    shared: &'a mut Option<Vec<u8>>,
+    is_sound: bool,
+    written: Option<File>,
+}
+
+impl Copies<'_, '_> {
+    fn next(&mut self, holder: &Archive, path: &[u8], name: &Name, task: Task) -> Result<()> {
+        let Task::Unpack { target, salvage } = task else {
+            if !self.is_sound {
+                self.part.restore(holder, self.shared, &mut io::sink())?;
+            }
+            self.is_sound = true;
+            return Ok(());
+        };
+        let (mut output, mut losses) = (target.file(path)?, Vec::new());
+        if let Some(written) = &mut self.written {
+            written.rewind()?;
+            io::copy(written, &mut output)?;
+        } else if salvage {
+            losses = self.part.salvage(holder, &mut output)?;
+        } else {
+            self.part.restore(holder, self.shared, &mut output)?;
+        }
+        let file = output.file()?;
+        name.apply(&file)?;
+        output.commit()?;
+        if !losses.is_empty() {
+            return Err(Error::damaged(format!("it was salvaged, but {}", losses.join("; "))));
+        }
+        self.written = Some(file);
+        Ok(())
+    }
+}

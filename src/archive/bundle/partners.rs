@@ -1,0 +1,86 @@
+//! Finds the scans that show the same slide, such as its two dyes, from their size and content.
+
+use std::io::Read;
+
+use rayon::prelude::*;
+
+use super::batches;
+use super::collect::Source;
+use crate::files::{open_input, read_input};
+use crate::formats::image;
+use crate::raster::{Plane, likeness, registry};
+use crate::{Limits, Options};
+
+/// Partners are looked for among this many scans that are next to one another by name.
+const NEIGHBOURHOOD: usize = 1024;
+/// A sketch is this many runs of this many samples, spread over the plane.
+const RUNS: usize = 256;
+const RUN: usize = 32;
+/// Unrelated noise stays well below this likeness.
+const LEAST_LIKENESS: f64 = 0.06;
+/// Enough of a file to tell an image by.
+const HEAD: u64 = 1 << 12;
+
+/// A small part of a scan that stands for it.
+struct Sketch {
+    source: usize,
+    size: (usize, usize),
+    samples: Plane,
+}
+
+/// The numbers of the sources, alone or in pairs, in order of the first of each.
+pub fn group(sources: &[Source], options: &Options) -> Vec<Vec<usize>> {
+    let mut partners = vec![None; sources.len()];
+    let can_link =
+        registry::recipes(options).is_ok_and(|all| all.iter().any(|recipe| recipe.method.takes_guide()));
+    if can_link && sources.len() > 1 {
+        let mut sketches = Vec::new();
+        for batch in batches(&(0..sources.len()).collect::<Vec<_>>(), |&number| sources[number].length) {
+            sketches
+                .par_extend(batch.par_iter().filter_map(|&number| sketch(sources, number, &options.limits)));
+            if sketches.len() >= NEIGHBOURHOOD {
+                pair_off(&sketches, &mut partners);
+                // The later half may yet find partners among the files that follow.
+                sketches.drain(..NEIGHBOURHOOD / 2);
+                sketches.retain(|sketch| partners[sketch.source].is_none());
+            }
+        }
+        pair_off(&sketches, &mut partners);
+    }
+    let group = |(number, partner): (usize, Option<usize>)| match partner {
+        None => Some(vec![number]),
+        Some(partner) => (number < partner).then(|| vec![number, partner]),
+    };
+    partners.into_iter().enumerate().filter_map(group).collect()
+}
+
+/// Whatever goes wrong here is left for the coding of the file to report.
+fn sketch(sources: &[Source], source: usize, limits: &Limits) -> Option<Sketch> {
+    let (path, mut head) = (&std::path::Path::new(".").join(sources[source].path()), Vec::new());
+    open_input(path).ok()?.take(HEAD).read_to_end(&mut head).ok()?;
+    let file = image::recognises(&head, None).then(|| read_input(path, limits).ok())??;
+    let plane = image::PageReader::new(&file, limits).read(0).ok()?.1.swap_remove(0);
+    let step = Some(plane.samples.len() / RUNS).filter(|&step| step >= RUN)?;
+    // Each run starts at another place in its stretch, so that the runs do not line up in a column.
+    let runs = (0..RUNS).map(|run| &plane.samples[run * step + run * run * RUN % (step - RUN + 1)..][..RUN]);
+    Some(Sketch {
+        source,
+        size: (plane.width, plane.height),
+        samples: Plane::new(RUN, RUNS, runs.flatten().copied().collect()),
+    })
+}
+
+/// Pairs the most alike first.
+fn pair_off(sketches: &[Sketch], partners: &mut [Option<usize>]) {
+    let candidates = sketches.par_iter().enumerate().flat_map_iter(|(number, first)| {
+        let later = sketches[number + 1..].iter().filter(|second| second.size == first.size);
+        later.map(|second| (likeness(&first.samples, &second.samples), first.source, second.source))
+    });
+    let mut candidates: Vec<_> = candidates.filter(|&(likeness, ..)| likeness >= LEAST_LIKENESS).collect();
+    candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+    for (_, first, second) in candidates {
+        if partners[first].is_none() && partners[second].is_none() {
+            (partners[first], partners[second]) = (Some(second), Some(first));
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! A record: the chunk that names some members, and says how much data follows it.
+
+use super::name::Name;
+use crate::container::{Digest, Tag};
+use crate::entropy::{Fields, PutFields};
+use crate::error::intact;
+use crate::{Error, Result};
+
+pub const RECORD: Tag = b'R';
+/// The chunk that makes a gzip member again from its content.
+pub const RECIPE: Tag = b'Z';
+/// Starts every record, so that the next can be found after damage.
+pub const MARKER: &[u8] = b"\x89REC";
+
+const FOLDER: u8 = 0;
+const LINK: u8 = 1;
+const FILE: u8 = 2;
+/// No offset or length is larger, so that sums of a few cannot overflow.
+const FARTHEST: u64 = 1 << 60;
+
+/// A record without entries ends the bundle.
+#[derive(Default)]
+pub struct Record {
+    /// The length of the archive that follows the chunk, and of that with the recipes after it.
+    pub archive_length: u64,
+    pub data_length: u64,
+    pub entries: Vec<Entry>,
+}
+
+pub enum Entry {
+    Folder(Name),
+    /// A symbolic link, and what it points to.
+    Link(Name, Vec<u8>),
+    File(FileEntry),
+}
+
+pub struct FileEntry {
+    /// Equal files are one entry with several names. Never empty.
+    pub names: Vec<Name>,
+    pub length: u64,
+    /// Is set where several files share the archive.
+    pub share: Option<Share>,
+    /// For a gzip file whose content is in the archive: where its recipe starts in the data.
+    pub recipe: Option<u64>,
+}
+
+/// A file's share of an image archive: the next bytes that it restores, and the next pages.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub content: Digest,
+    pub pages: usize,
+}
+
+impl Entry {
+    pub fn names(&self) -> &[Name] {
+        match self {
+            Self::Folder(name) | Self::Link(name, _) => std::slice::from_ref(name),
+            Self::File(file) => &file.names,
+        }
+    }
+
+    fn write(&self, bytes: &mut Vec<u8>) {
+        match self {
+            Self::Folder(name) => {
+                bytes.push(FOLDER);
+                name.write(bytes);
+            }
+            Self::Link(name, target) => {
+                bytes.push(LINK);
+                name.write(bytes);
+                bytes.put_string(target);
+            }
+            Self::File(file) => {
+                bytes.push(FILE);
+                bytes.put_varint(file.names.len() as u64);
+                file.names.iter().for_each(|name| name.write(bytes));
+                bytes.put_varint(file.length);
+                bytes.put_varint(file.recipe.unwrap_or(0));
+                bytes.put_varint(file.share.map_or(0, |share| share.pages as u64));
+                file.share.iter().for_each(|share| share.content.write(bytes));
+            }
+        }
+    }
+
+    fn read(fields: &mut Fields) -> Result<Self> {
+        match fields.byte()? {
+            FOLDER => Ok(Self::Folder(Name::read(fields)?)),
+            LINK => Ok(Self::Link(Name::read(fields)?, fields.string()?.to_vec())),
+            FILE => {
+                let names: Vec<_> =
+                    (0..fields.varint()?).map(|_| Name::read(fields)).collect::<Result<_>>()?;
+                intact(!names.is_empty(), "a file has no name")?;
+                let (length, recipe) =
+                    (distance(fields)?, Some(distance(fields)?).filter(|&start| start > 0));
+                let share = match fields.at_most(u32::MAX as usize)? {
+                    0 => None,
+                    pages => Some(Share { content: Digest::read(fields)?, pages }),
+                };
+                Ok(Self::File(FileEntry { names, length, share, recipe }))
+            }
+            kind => Err(Error::Newer(format!("a member of kind {kind}"))),
+        }
+    }
+}
+
+fn distance(fields: &mut Fields) -> Result<u64> {
+    let value = fields.varint()?;
+    intact(value <= FARTHEST, "a length is out of range").map(|()| value)
+}
+
+impl Record {
+    /// The payload of a record whose chunk starts at `offset`.
+    pub fn to_bytes(&self, offset: u64) -> Vec<u8> {
+        let mut bytes = MARKER.to_vec();
+        [offset, self.archive_length, self.data_length]
+            .into_iter()
+            .for_each(|number| bytes.put_varint(number));
+        self.entries.iter().for_each(|entry| entry.write(&mut bytes));
+        bytes
+    }
+
+    pub fn parse(payload: &[u8], offset: u64) -> Result<Self> {
+        let mut fields = Fields::new(payload);
+        intact(
+            fields.take(MARKER.len())? == MARKER && fields.varint()? == offset,
+            "a record is out of place",
+        )?;
+        let (archive_length, data_length) = (distance(&mut fields)?, distance(&mut fields)?);
+        intact(archive_length <= data_length, "a record's archive is longer than its data")?;
+        let mut entries = Vec::new();
+        while !fields.is_empty() {
+            entries.push(Entry::read(&mut fields)?);
+        }
+        Ok(Self { archive_length, data_length, entries })
+    }
+}

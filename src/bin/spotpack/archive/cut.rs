@@ -1,0 +1,48 @@
+//! The flags that choose how much of an image archive to use.
+
+use std::io::Read;
+use std::path::Path;
+
+use spotpack::{Archive, Cut, Limits, Result, TruncationPoint};
+
+use crate::limits::amount;
+use crate::output::{grouped, is_standard};
+
+#[derive(clap::Args, Debug)]
+#[group(id = "cut", multiple = false)]
+pub struct CutFlags {
+    /// Use as much of an image as fits R bits a pixel
+    #[arg(long, value_name = "R", value_parser = rate)]
+    bpp: Option<f64>,
+    /// Use as little of an image as keeps every pixel within E of the original
+    #[arg(long, value_name = "E")]
+    max_error: Option<u64>,
+    /// Use as much of an image as fits N bytes
+    #[arg(long, value_name = "N", value_parser = amount)]
+    bytes: Option<u64>,
+}
+
+fn rate(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&rate| rate > 0.0).ok_or("expected a number above zero, such as 1.5")
+}
+
+impl CutFlags {
+    pub fn cut(&self) -> Option<Cut> {
+        // No sample is further than the largest 16-bit value from any other.
+        let max_error = self.max_error.map(|error| Cut::MaxError(error.try_into().unwrap_or(u16::MAX)));
+        self.bpp.map(Cut::Bpp).or(max_error).or(self.bytes.map(Cut::Bytes))
+    }
+
+    /// Opens an archive, or one of its members. Of a pipe, no more is read than `--bytes` allows.
+    pub fn open(&self, path: &Path, member: Option<&Path>, limits: &Limits) -> Result<Archive<'static>> {
+        match self.bytes.filter(|_| is_standard(path) && member.is_none()) {
+            Some(bytes) => Archive::from_stream(std::io::stdin().lock().take(bytes), limits),
+            None => super::narrow(super::open(path, limits)?, member),
+        }
+    }
+}
+
+/// The rate and the bound of a point, as a summary shows them.
+pub fn describe(point: &TruncationPoint) -> String {
+    format!("{} bytes, {:.3} bpp, largest error {}", grouped(point.bytes), point.bpp, point.max_error)
+}

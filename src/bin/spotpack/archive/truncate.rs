@@ -1,0 +1,53 @@
+//! `truncate`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use spotpack::Result;
+
+use super::cut::{CutFlags, describe};
+use super::{for_each, wrong_usage};
+use crate::limits::LimitFlags;
+use crate::output::{Destination, say, shown};
+
+#[derive(clap::Args, Debug)]
+pub struct Truncate {
+    /// An image archive, or the start of one; - is standard input
+    archive: PathBuf,
+    /// The shorter archive; - is standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    #[command(flatten)]
+    cut: CutFlags,
+    /// Take this image of a bundle
+    #[arg(long, value_name = "PATH")]
+    member: Option<PathBuf>,
+    /// Replace an output that exists
+    #[arg(short, long)]
+    force: bool,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Truncate {
+    pub fn run(self) -> Result<ExitCode> {
+        let Some(cut) = self.cut.cut() else {
+            return wrong_usage("say where to cut, with --bpp, --max-error or --bytes");
+        };
+        Ok(for_each(&[self.archive], |path| {
+            let archive = self.cut.open(path, self.member.as_deref(), &self.limits.limits())?;
+            let mut output = Destination::create(&self.output, self.force, &[path])?;
+            let point = archive.truncate(cut, &mut output)?;
+            output.commit()?;
+            say(format_args!("{} -> {}: {}", shown(path), shown(&self.output), describe(&point)));
+            if let Some(own @ 1..) =
+                self.member.as_ref().map(|_| archive.pages()).transpose()?.map(|own| own.start)
+            {
+                say(format_args!(
+                    "note: the member is coded with its partner, which comes first: decode it with --page {own}"
+                ));
+            }
+            Ok(())
+        }))
+    }
+}
