@@ -13,8 +13,6 @@ const PREDICTIVE_ID: MethodId = MethodId { id: 64, version: 1 };
 const ANTIDICTIONARY_ID: MethodId = MethodId { id: 65, version: 1 };
 const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Best];
 
-/// The rate to search for beats at, where a file does not give one. It serves from half to twice this.
-pub(super) const GUESSED_RATE: f64 = 500.0;
 /// The first byte of a payload: whether the general-purpose coder or a model made the rest.
 const PACKED: u8 = 0;
 pub(super) const MODELLED: u8 = 1;

@@ -104,3 +104,6 @@ fn lead_name(text: &str) -> String {
         .take(LONGEST_NAME)
         .collect()
 }
+
+#[cfg(test)]
+mod tests;

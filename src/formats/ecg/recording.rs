@@ -10,13 +10,12 @@ use super::wfdb::Header;
 use crate::files::read_input;
 use crate::formats::stream::Probe;
 use crate::options::Raw;
+use crate::sequence::ecg::RATES;
 use crate::{Error, Limits, Result, text};
 
 /// The usual names of ECG leads, apart from those with "ECG" or "EKG" in them.
 const LEAD_NAMES: [&str; 16] =
     ["i", "ii", "iii", "avr", "avl", "avf", "v", "v1", "v2", "v3", "v4", "v5", "v6", "mli", "mlii", "mliii"];
-/// The rates, in hertz, that a column of times may stand for.
-const LIKELY_RATES: std::ops::RangeInclusive<f64> = 50.0..=20_000.0;
 
 pub(crate) struct Recording {
     pub samples: Vec<f32>,
@@ -51,8 +50,21 @@ pub(crate) fn read(
     }
 }
 
+pub(crate) fn is_header(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("hea"))
+}
+
+/// The files that a WFDB header names, as they are and gzipped.
+pub(crate) fn signal_files(header: &Path) -> Vec<PathBuf> {
+    let lines = Header::open(header).into_iter().flat_map(|header| header.lines);
+    lines
+        .map(|line| header.with_file_name(line.file))
+        .flat_map(|file| [file.with_added_extension("gz"), file])
+        .collect()
+}
+
 fn header_of(path: &Path) -> Option<PathBuf> {
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("hea")) {
+    if is_header(path) {
         return path.is_file().then(|| path.into());
     }
     Some(path.with_added_extension("hea")).filter(|header| !path.exists() && header.is_file())
@@ -124,7 +136,7 @@ fn read_table(dialect: &Dialect, text: &str, wanted: Option<&str>) -> Result<Rec
 fn rate_of(times: &[f64], title: &str) -> Option<f64> {
     let step = (times.last()? - times.first()?) / (times.len() - 1) as f64;
     let counts = step == 1.0 && !title.to_lowercase().contains("ms");
-    [1.0 / step, 1000.0 / step].into_iter().find(|rate| !counts && LIKELY_RATES.contains(rate))
+    [1.0 / step, 1000.0 / step].into_iter().find(|rate| !counts && RATES.contains(rate))
 }
 
 /// Samples less the first, which keeps their precision.

@@ -4,3 +4,8 @@ pub mod antidictionary;
 pub(crate) mod butterworth;
 pub(crate) mod peaks;
 pub(crate) mod predictive;
+
+/// The sampling rates, in hertz, at which beats are looked for.
+pub(crate) const RATES: std::ops::RangeInclusive<f64> = 50.0..=20_000.0;
+/// The rate taken where a file gives none. It serves from about half to twice this.
+pub(crate) const GUESSED_RATE: f64 = 500.0;

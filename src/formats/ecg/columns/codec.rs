@@ -8,9 +8,10 @@ use super::piece::pieces;
 use super::spelling::{Shape, Speller};
 use crate::entropy::{Decoder, Encoder, Fields, PutFields, general};
 use crate::error::intact;
-use crate::formats::ecg::method::{GUESSED_RATE, MODELLED, Method, packed, unpack_or};
+use crate::formats::ecg::method::{MODELLED, Method, packed, unpack_or};
 use crate::formats::ecg::region::list;
 use crate::formats::stream::{CodedGroup, Group, GroupCodec, Selector};
+use crate::sequence::ecg::GUESSED_RATE;
 use crate::text::printable;
 use crate::{Level, Result};
 

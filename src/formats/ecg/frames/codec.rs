@@ -4,9 +4,10 @@ use super::select::FrameSelector;
 use super::{Key, LONGEST_BLOCK, Layout, Signal};
 use crate::entropy::{Fields, PutFields, general};
 use crate::error::intact;
-use crate::formats::ecg::method::{GUESSED_RATE, MODELLED, Method, packed, unpack_or};
+use crate::formats::ecg::method::{MODELLED, Method, packed, unpack_or};
 use crate::formats::ecg::region::list;
 use crate::formats::stream::{CodedGroup, Group, GroupCodec, Selector};
+use crate::sequence::ecg::GUESSED_RATE;
 use crate::{Level, Result};
 
 pub(crate) struct FrameCodec {

@@ -3,14 +3,13 @@
 use super::Lead;
 use super::beats::{Beat, Beats};
 use crate::Level;
+use crate::sequence::ecg::RATES;
 use crate::sequence::ecg::peaks::r_peaks;
 
 /// Beats are compared on this many leads,
 const LEADS: usize = 2;
 /// over this many seconds on either side of the peak.
 const REACH: f64 = 0.06;
-/// Leads at other rates are not taken for ECG.
-const RATES: std::ops::RangeInclusive<f64> = 50.0..=20_000.0;
 
 /// The beats of the first lead and of those that run beside it; none if they do not repeat.
 pub(super) fn find(leads: &[Lead], level: Level) -> Beats {

@@ -32,7 +32,7 @@ fn beating(length: usize) -> Vec<i32> {
 #[test]
 fn extremes_of_range_and_length_come_back() {
     let mut random = Rng::with_seed(2);
-    for length in [0, 1, 2, 3, 63, 64, 2000] {
+    for length in [0_usize, 1, 2, 3, 63, 64, 2000] {
         let noise: Vec<_> = (0..length).map(|_| random.i32(..)).collect();
         let rails = (0..length).map(|_| [i32::MIN, -1, i32::MAX][random.usize(..3)]).collect();
         let spikes = (0..length).map(|at| if at % 200 == 9 { i32::MAX } else { random.i32(0..2) }).collect();

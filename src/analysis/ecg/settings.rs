@@ -1,0 +1,62 @@
+//! What a caller can choose about identification.
+
+use super::symbols::{ALPHABET, FEWEST_BEATS};
+use crate::analysis::similarity::{ModelParameters, ReferenceModel};
+use crate::options::{Alpha, Raw};
+use crate::sequence::ecg::RATES;
+use crate::{Error, Limits, Result};
+
+/// How records are read and compared. Start from [`Settings::default`] and set the fields that matter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The model of each person. The default has k = 12, d = 4 and the automatic α.
+    pub model: ModelParameters,
+    /// The lowest and highest frequency that is kept, in hertz. The default is 2 to 18.
+    pub band: (f64, f64),
+    /// Uses only this many beats of a record that is to be identified; the paper uses 10.
+    pub beats: Option<usize>,
+    /// A lead by its name, or its number from 1. By default, the first that is named like an ECG lead.
+    pub lead: Option<String>,
+    /// Samples a second, for files that do not say.
+    pub rate: Option<f64>,
+    /// Reads every file as bare samples of this layout.
+    pub raw: Option<Raw>,
+    /// The largest job that is accepted.
+    pub limits: Limits,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            model: ModelParameters::new(12, 4, Alpha::Auto),
+            band: (2.0, 18.0),
+            beats: None,
+            lead: None,
+            rate: None,
+            raw: None,
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl Settings {
+    pub(super) fn check(&self) -> Result<()> {
+        let ((low, high), refuse) = (self.band, |cause: String| Err(Error::Parameter(cause)));
+        if !(0.0 < low && low < high) {
+            return refuse(format!("a band needs 0 < LOW < HIGH, not {low} to {high}"));
+        }
+        if self.beats.is_some_and(|beats| beats < FEWEST_BEATS) {
+            return refuse(format!("identification needs at least {FEWEST_BEATS} beats"));
+        }
+        if let Some(rate) = self.rate.filter(|rate| !RATES.contains(rate)) {
+            return refuse(format!(
+                "the rate must be from {} to {} Hz, not {rate}",
+                RATES.start(),
+                RATES.end()
+            ));
+        }
+        // A model of one symbol tries k, d and alpha before any file is read.
+        ReferenceModel::learn(&[&[0]], ALPHABET, self.model, &self.limits).map(drop)
+    }
+}
