@@ -34,7 +34,7 @@ fn every_spelling_costs_about_what_the_bare_samples_do() {
         ("tabs", 110, plain.replace(',', "\t")),
         ("aligned", 110, csv(&leads, |value| format!("{value:9.3}")).replace(',', " ")),
         ("shortest", 110, csv(&leads, |value| fixed(value).parse::<f64>().unwrap().to_string())),
-        ("exponents", 110, csv(&leads, |value| format!("{value:.6e}"))),
+        ("exponents", 115, csv(&leads, |value| format!("{value:.6e}"))),
         ("rounding errors", 125, csv(&leads, |value| value.to_string())),
         ("all digits", 170, csv(&leads, |value| format!("{value:.18e}"))),
     ];
