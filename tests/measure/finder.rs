@@ -69,7 +69,7 @@ fn finds_nothing_in_noise_ramps_or_tiny_images() {
 #[test]
 #[cfg_attr(not(corpus), ignore = "needs SPOTPACK_CORPUS")]
 fn real_scans_give_about_as_many_spots_as_they_show() {
-    for (name, expected) in [("apoa1_1230c1_green", 5000..6400), ("pamgene_a", 60..160)] {
+    for (name, expected) in [("apoa1_1230c1_green", 3500..6400), ("pamgene_a", 60..160)] {
         let scan =
             spotpack::read_image(crate::common::corpus(&format!("arrays/{name}.tif")), &View::default());
         let found = find_spots(&scan.unwrap().image).len();

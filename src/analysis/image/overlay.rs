@@ -46,9 +46,13 @@ fn shades(image: &Image) -> Vec<u16> {
     };
     let black = histogram.iter().position(past_clipped()).unwrap_or(0) as f64;
     let white = histogram.iter().rposition(past_clipped()).unwrap_or(0) as f64;
+    // The background is what most pixels show, and faint spots lie near it.
+    let is_on_white = 2 * histogram[black.midpoint(white) as usize + 1..].iter().sum::<u64>()
+        > image.samples().len() as u64;
+    let mirrored = |light: f64| if is_on_white { 1.0 - light } else { light };
     let shade = |sample: u16| {
         let light = ((f64::from(sample) - black) / (white - black).max(1.0)).clamp(0.0, 1.0);
-        (255.0 * (COMPRESSION * light).ln_1p() / COMPRESSION.ln_1p()) as u16
+        (255.0 * mirrored((COMPRESSION * mirrored(light)).ln_1p() / COMPRESSION.ln_1p())) as u16
     };
     (0..=u16::MAX).map(shade).collect()
 }

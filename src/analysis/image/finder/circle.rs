@@ -7,30 +7,39 @@ use crate::analysis::image::Spot;
 
 /// Blur passes of the three pictures whose two differences answer to radii of about 3 and 4.5.
 const BLURS: [usize; 3] = [5, 11, 22];
-/// A blob's peak is at least this many deviations of the noise.
-const LEAST_PEAK: f32 = 0.15;
+/// A blob's peak in each is at least this many deviations of the pixels' noise, or three of its own.
+const LEAST_PEAKS: [f32; 2] = [0.25, 0.18];
 
 const RAYS: usize = 16;
 /// Samples along a ray, two to a pixel.
 const SAMPLES: usize = 21;
-/// The samples at which an edge may lie. An edge at either end belongs to another octave.
-const EDGES: std::ops::RangeInclusive<usize> = 3..=15;
+/// The samples at which an edge may lie.
+const EDGES: std::ops::RangeInclusive<usize> = 3..=14;
 /// An edge is the fall from this many samples before it to as many after.
 const EDGE_WIDTH: usize = 2;
 
-/// The contrast, in deviations of the noise, times the radius: larger spots may be fainter.
-const LEAST_SIGNIFICANCE: f32 = 6.0;
-/// The mean contrast of the rays over its deviation from ray to ray.
-const LEAST_ROUNDNESS: f32 = 2.0;
+/// A clear circle's contrast, in deviations of the noise, times its radius: larger spots may be fainter.
+const CLEAR_SIGNIFICANCE: f32 = 6.0;
+/// A clear circle's mean contrast over the deviation from ray to ray.
+const CLEAR_ROUNDNESS: f32 = 2.0;
+/// Less clear circles than this are no use even where a grid expects one.
+const LEAST_CLARITY: f32 = 0.4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Circle {
     pub spot: Spot,
     pub is_bright: bool,
-    pub roundness: f32,
+    /// The logarithm of the ratio between the light inside and outside.
+    pub contrast: f32,
+    /// From 1 up, the circle is both strong and round enough to need no other evidence.
+    pub clarity: f32,
 }
 
 impl Circle {
+    pub fn is_clear(&self) -> bool {
+        self.clarity >= 1.0
+    }
+
     pub fn moved(mut self, right: f64, down: f64) -> Self {
         (self.spot.x, self.spot.y) = (self.spot.x + right, self.spot.y + down);
         self
@@ -50,7 +59,7 @@ pub fn find(patch: &Patch, halo: usize) -> Vec<Circle> {
     let directions: [_; RAYS] = std::array::from_fn(|ray| (TAU * ray as f32 / RAYS as f32).sin_cos());
     let mut finer = smooth.blurred(BLURS[0] - 1);
     let mut circles = Vec::new();
-    for blurs in BLURS.windows(2) {
+    for (blurs, least_peak) in BLURS.windows(2).zip(LEAST_PEAKS) {
         let coarser = finer.blurred(blurs[1] - blurs[0]);
         let blobs: Vec<_> =
             finer.light.iter().zip(&coarser.light).map(|(fine, coarse)| fine - coarse).collect();
@@ -59,7 +68,7 @@ pub fn find(patch: &Patch, halo: usize) -> Vec<Circle> {
             let beats = |step: usize| {
                 sign * blobs[place] >= (sign * blobs[place - step]).max(sign * blobs[place + step])
             };
-            if blobs[place].abs() > LEAST_PEAK * noise
+            if blobs[place].abs() > least_peak * noise
                 && [1, width - 1, width, width + 1].into_iter().all(beats)
             {
                 let fit = Fit { patch: &smooth, directions: &directions, sign };
@@ -100,12 +109,15 @@ impl Fit<'_> {
         // The top of the parabola through three falls places the edge between samples.
         let [before, here, after] = [edge - 1, edge, edge + 1].map(|edge| total_fall(&rays, edge));
         let radius = (edge as f32 + 0.5 * (after - before) / (2.0 * here - before - after)) / 2.0;
-        let is_spot = edge != *EDGES.start()
-            && edge != *EDGES.end()
-            && contrast * radius >= LEAST_SIGNIFICANCE * noise
-            && roundness >= LEAST_ROUNDNESS;
+        let clarity = (contrast * radius / noise / CLEAR_SIGNIFICANCE).min(roundness / CLEAR_ROUNDNESS);
+        let is_peak = here > before && here > after;
         let spot = Spot { x: x.into(), y: y.into(), radius: radius.into() };
-        is_spot.then_some(Circle { spot, is_bright: self.sign > 0.0, roundness })
+        (is_peak && clarity >= LEAST_CLARITY).then_some(Circle {
+            spot,
+            is_bright: self.sign > 0.0,
+            contrast,
+            clarity,
+        })
     }
 
     fn rays(&self, x: f32, y: f32) -> [Ray; RAYS] {

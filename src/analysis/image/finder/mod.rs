@@ -2,9 +2,11 @@
 //!
 //! Blobs are looked for at every octave of size, bright and dark. Each is kept if it fits a circle
 //! whose edge stands clear of the noise all round. The spots of one array are printed alike, so only
-//! circles of the commonest kind and size remain: dust, scratches and wells go.
+//! circles of the commonest kind and size remain: dust, scratches and wells go. Where these lie in
+//! rows and columns, fainter circles that continue them are taken too, and doubtful strays are not.
 
 mod circle;
+mod map;
 mod patch;
 mod sieve;
 
@@ -24,7 +26,7 @@ const PATCH_SIDE: usize = 256;
 /// Each square is read with this much around it.
 const HALO: usize = 16;
 
-/// The spots of an image, in raster order, with radii from about 2 to 110 pixels. They may be
+/// The spots of an image, in raster order, with radii from about 1.5 to 110 pixels. They may be
 /// brighter or darker than their background. Of several channels, the brightest is taken at each pixel.
 pub fn find_spots(image: &Image) -> Vec<Spot> {
     let mut octave = image.planes[0].clone();
@@ -37,7 +39,12 @@ pub fn find_spots(image: &Image) -> Vec<Spot> {
         circles.extend(search(&octave, &scale).into_iter().map(|circle| circle.magnified(1 << halvings)));
         octave = halved(&octave);
     }
-    let mut spots = sieve::alike_and_apart(circles);
+    let is_whole =
+        |place: f64, radius: f64, size: usize| (radius - 1.0..size as f64 - radius).contains(&place);
+    circles.retain(|Circle { spot, .. }| {
+        is_whole(spot.x, spot.radius, image.width()) && is_whole(spot.y, spot.radius, image.height())
+    });
+    let mut spots: Vec<_> = sieve::spots(circles).iter().map(|circle| circle.spot).collect();
     spots.sort_by(|a, b| a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x)));
     spots
 }

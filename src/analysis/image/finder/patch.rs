@@ -2,8 +2,8 @@
 
 use crate::raster::{Plane, Rect};
 
-/// The median of |x| for a normal x of unit deviation.
-const MEDIAN_DEVIATION: f32 = 0.6745;
+/// The lower quartile of |x| for a normal x of unit deviation.
+const QUARTILE: f32 = 0.3186;
 
 /// The logarithm starts this share of the plane's range below its darkest value, so that noise
 /// about zero is not blown up.
@@ -41,13 +41,15 @@ impl Patch {
         Self { width, height, light }
     }
 
-    /// The deviation of the noise, from the median step between pixels two rows and columns apart.
+    /// The deviation of the noise, from the smaller steps between pixels two rows and columns apart.
+    /// Where coarse levels make most steps zero, it is half a level.
     pub fn noise(&self) -> f32 {
         let pairs = self.light.iter().zip(&self.light[2 * self.width + 2..]).step_by(7);
         let mut steps: Vec<_> = pairs.map(|(a, b)| (a - b).abs()).collect();
-        let middle = steps.len() / 2;
-        let median = *steps.select_nth_unstable_by(middle, f32::total_cmp).1;
-        (median / MEDIAN_DEVIATION / std::f32::consts::SQRT_2).max(LEAST_NOISE)
+        steps.sort_unstable_by(f32::total_cmp);
+        let least_step =
+            steps[..steps.len() * 9 / 10].iter().copied().find(|&step| step > 0.0).unwrap_or(0.0);
+        (steps[steps.len() / 4] / QUARTILE / std::f32::consts::SQRT_2).max(least_step / 2.0).max(LEAST_NOISE)
     }
 
     /// Blurred by a binomial kernel, which adds half of `passes` to the variance along each axis.
