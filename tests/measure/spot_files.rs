@@ -31,6 +31,7 @@ fn lists_are_read_however_they_are_typed() {
         "\u{feff}x,y,radius\n20,30,5\n42.5,30,5\n",
         "x y r\n2e1 30 5\n42.5 30 5\n",
         "id;Diameter (px);Y (px);X (px)\n1;10;30;20\n;;;\n2;10;30;42,5\n",
+        "name,x,y,r\n\"two\nlines\",20,30,5\n\"stray,42.5,30,5\n",
         "# y x r\n30 20 5\n30 42.5 5\n",
     ] {
         assert_eq!(parse(text).as_deref(), Ok(&SPOTS[..]), "{text:?}");
@@ -78,6 +79,9 @@ fn faults_name_their_line_and_cause() {
         ("20 30 5\n40 30\n".into(), "line 2: '40 30' is not"),
         ("20 30\n40 30 5\n".into(), "line 1"),
         ("20 3O 5\n40 30 5\n".into(), "line 1"),
+        ("NaN 30 5\n40 30 5\n".into(), "line 1"),
+        ("40 30 5\n#N/A 30 5\n".into(), "line 2"),
+        (RESULTS.replace("1425", "1.425"), "decimals or thousands"),
         ("1 20 30 5\n".into(), "name the columns"),
         ("20 30 -5\n".into(), "negative"),
         ("1,250\t30\t5\n".into(), "decimals or thousands"),

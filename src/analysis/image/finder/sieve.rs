@@ -59,7 +59,7 @@ fn apart(mut circles: Vec<Circle>, largest: f64) -> Vec<Circle> {
     circles
 }
 
-/// The median distance from a circle to the nearest other.
+/// The commonest distance from a circle to the nearest other.
 fn pitch(circles: &[Circle], radius: f64) -> Option<f64> {
     let map = Map::new(WIDEST_PITCH * radius, circles.iter().map(|circle| circle.spot));
     let nearest = |circle: &Circle| {
@@ -68,11 +68,15 @@ fn pitch(circles: &[Circle], radius: f64) -> Option<f64> {
     };
     let mut distances: Vec<_> = circles.iter().filter_map(nearest).collect();
     distances.sort_by(f64::total_cmp);
-    distances.get(distances.len() / 2).copied()
+    let alike = |first: usize| {
+        &distances[first..distances.partition_point(|&far| far <= distances[first] * (1.0 + STRAY))]
+    };
+    let commonest = (0..distances.len()).map(alike).max_by_key(|run| run.len())?;
+    Some(commonest[commonest.len() / 2])
 }
 
 /// The unmistakable circles, the clear ones that lie a pitch apart in a row or column, and all that
-/// go on from those. `None` if most clear circles lie in no row or column.
+/// go on from those. `None` if under a third of the clear ones lie so, and there may be no grid.
 fn on_the_grid(circles: &[Circle], pitch: f64) -> Option<Vec<Circle>> {
     let map = Map::new(pitch * (1.0 + STRAY), circles.iter().map(|circle| circle.spot));
     let next_to = |number: usize| {
@@ -83,7 +87,7 @@ fn on_the_grid(circles: &[Circle], pitch: f64) -> Option<Vec<Circle>> {
     };
     let clear = || (0..circles.len()).filter(|&number| circles[number].is_clear());
     let is_in_line = |&number: &usize| next_to(number).any(|other| circles[other].is_clear());
-    if 2 * clear().filter(is_in_line).count() < clear().count() {
+    if 3 * clear().filter(is_in_line).count() < clear().count() {
         return None;
     }
     let mut pending: Vec<_> =

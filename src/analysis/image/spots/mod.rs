@@ -3,6 +3,7 @@
 mod array_list;
 mod header;
 mod number;
+mod rows;
 mod table;
 
 use std::ops::Range;

@@ -15,6 +15,10 @@ pub fn quoted(cell: &str) -> String {
     format!("'{}'", printable(&bare(cell).chars().take(QUOTED).collect::<String>()))
 }
 
+pub fn ambiguous(cell: &str) -> String {
+    format!("{} may hold decimals or thousands; save the file without thousands marks", quoted(cell))
+}
+
 /// What a comma in a number means in one file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comma {
@@ -38,10 +42,7 @@ impl Comma {
     /// A finite number, or why the cell is not one.
     pub fn number(self, cell: &str) -> Result<f64, String> {
         if self == Self::Unknown && cell.contains(',') && is_number(cell) {
-            return Err(format!(
-                "the comma in {} may mark decimals or thousands; save it without",
-                quoted(cell)
-            ));
+            return Err(ambiguous(cell));
         }
         let plain = || bare(cell).parse().ok().filter(|number: &f64| number.is_finite());
         self.read(cell).or_else(plain).ok_or_else(|| format!("{} is not a number", quoted(cell)))

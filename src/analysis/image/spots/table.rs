@@ -1,10 +1,9 @@
 //! Spots listed one a row: under column titles, as in GenePix results, or as bare numbers.
 
-use super::number::{Comma, bare, is_number, quoted};
+use super::number::{Comma, ambiguous, bare, is_number, quoted};
+use super::rows::{DELIMITERS, cells, content};
 use super::{Spot, on_line};
 use crate::{Error, Result};
-
-const DELIMITERS: [u8; 5] = *b"\t;,| ";
 
 /// A line's number, and its cells for x, y and the size.
 type Row = (usize, [String; 3]);
@@ -66,10 +65,18 @@ impl Titles {
         if title_line.trim_start().starts_with('#') && self.columns == [0, 1, 2] && self.to_radius == 1.0 {
             return read_bare_rows(text);
         }
-        for (line, text) in content(text).filter(|&(line, text)| line > self.line && text != title_line) {
-            let cells = cells(text, self.delimiter);
+        for (line, text) in content(text).filter(|(line, text)| *line > self.line && text != title_line) {
+            let cells = cells(&text, self.delimiter);
             let row = self.columns.map(|column| cells.get(column).map_or("", |cell| bare(cell)).to_owned());
             rows.push((line, row));
+        }
+        // Micrometres are whole numbers, so 1.200 may well have been 1200.
+        let mut cells = rows.iter().flat_map(|(line, cells)| cells.iter().map(move |cell| (*line, cell)));
+        if self.are_genepix
+            && comma_of(&rows) == Comma::Unknown
+            && let Some((line, cell)) = cells.find(|(_, cell)| cell.contains('.') && is_number(cell))
+        {
+            return Err(on_line(line, ambiguous(cell)));
         }
         to_spots(&rows, self.to_radius)
     }
@@ -79,12 +86,14 @@ impl Titles {
 pub fn read_bare_rows(text: &str) -> Result<Vec<Spot>> {
     let mut rows = Vec::new();
     for (line, text) in content(text) {
-        let text = text.split('#').next().unwrap_or(text);
+        let text = text.split('#').next().filter(|data| !bare(data).is_empty()).unwrap_or(&text);
         let parted = |separators: &[char]| -> Vec<_> {
             let cells = text.split(separators).map(|cell| bare(cell.trim_matches(',')));
             cells.filter(|cell| !cell.is_empty()).map(String::from).collect()
         };
         let numbers = |cells: &[String]| cells.iter().take_while(|cell| is_number(cell)).count();
+        let is_heading =
+            |cells: &Vec<String>| numbers(cells) == 0 && numbers(cells.get(1..).unwrap_or_default()) < 2;
         let mut by_comma = cells(text, b',');
         by_comma.retain(|cell| !bare(cell).is_empty());
         let readings = [parted(&['\t', ';', '|']), parted(&[' ', '\u{a0}', '\t', ';']), by_comma];
@@ -95,38 +104,19 @@ pub fn read_bare_rows(text: &str) -> Result<Vec<Spot>> {
             Some(_) => {
                 return Err(on_line(line, "has over three numbers; name the columns x, y and radius above"));
             }
-            None if rows.is_empty() && readings.iter().all(|cells| numbers(cells) == 0) => {}
+            None if rows.is_empty() && readings.iter().all(is_heading) => {}
             None => return Err(on_line(line, format!("{} is not 'x y radius'", quoted(text)))),
         }
     }
     to_spots(&rows, 1.0)
 }
 
-/// The numbered lines that are neither comments nor empty rows.
-fn content(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let has_content = |text: &str| !bare(text).starts_with('#') && text.contains(char::is_alphanumeric);
-    (1..).zip(text.lines()).filter(move |(_, text)| has_content(text))
-}
-
-/// The cells of one line. A stray quote in a gene's name thus cannot swallow the rows below it.
-fn cells(line: &str, delimiter: u8) -> Vec<String> {
-    let (mut cells, mut is_quoted) = (vec![String::new()], false);
-    let may_quote = line.matches('"').count().is_multiple_of(2);
-    for letter in line.chars() {
-        match letter {
-            '"' => is_quoted = may_quote && !is_quoted,
-            _ if letter == delimiter.into() && !is_quoted => cells.push(String::new()),
-            _ => cells.last_mut().expect("there is a first cell").push(letter),
-        }
-    }
-    if delimiter == b' ' {
-        cells.retain(|cell| !bare(cell).is_empty());
-    }
-    cells
+fn comma_of(rows: &[Row]) -> Comma {
+    Comma::of(rows.iter().flat_map(|(_, cells)| cells).map(String::as_str))
 }
 
 fn to_spots(rows: &[Row], to_radius: f64) -> Result<Vec<Spot>> {
-    let comma = Comma::of(rows.iter().flat_map(|(_, cells)| cells).map(String::as_str));
+    let comma = comma_of(rows);
     let spot = |(line, cells): &Row| {
         let number = |column: usize| comma.number(&cells[column]).map_err(|cause| on_line(*line, cause));
         let spot = Spot { x: number(0)?, y: number(1)?, radius: number(2)? * to_radius };

@@ -1,0 +1,57 @@
+//! Cuts text into rows and cells. GenePix does not escape quotes in names, so a strict CSV reader would
+//! run rows together.
+
+use super::number::bare;
+
+pub const DELIMITERS: [u8; 5] = *b"\t;,| ";
+
+/// These start as a comment does, but stand for a number that was lost.
+const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+
+/// A quote that is not closed within this many more lines is a stray one.
+const CELL_LINES: usize = 8;
+
+/// The numbered rows that are neither comments nor empty. A row goes on while a quoted cell is open.
+pub fn content(text: &str) -> impl Iterator<Item = (usize, String)> {
+    let mut lines = (1..).zip(text.lines()).filter(|(_, text)| !is_comment(text));
+    let rows = std::iter::from_fn(move || {
+        let (line, text) = lines.next()?;
+        let opens_cell =
+            |(before, _): (&str, _)| before.bytes().last().is_none_or(|last| DELIMITERS.contains(&last));
+        let is_open = |text: &str| !is_balanced(text) && text.rsplit_once('"').is_some_and(opens_cell);
+        let mut row = text.to_owned();
+        if is_open(text)
+            && let Some(last) = lines.clone().take(CELL_LINES).position(|(_, text)| !is_balanced(text))
+            && lines.clone().nth(last).is_some_and(|(_, text)| !is_open(text))
+        {
+            row.extend(lines.by_ref().take(last + 1).map(|(_, text)| text));
+        }
+        Some((line, row))
+    });
+    rows.filter(|(_, row)| row.contains(char::is_alphanumeric))
+}
+
+fn is_comment(line: &str) -> bool {
+    bare(line).starts_with('#') && !SPREADSHEET_ERRORS.iter().any(|error| bare(line).starts_with(error))
+}
+
+fn is_balanced(line: &str) -> bool {
+    line.matches('"').count().is_multiple_of(2)
+}
+
+/// The cells of one line. A stray quote in a gene's name thus cannot swallow the rows below it.
+pub fn cells(line: &str, delimiter: u8) -> Vec<String> {
+    let (mut cells, mut is_quoted) = (vec![String::new()], false);
+    let may_quote = is_balanced(line);
+    for letter in line.chars() {
+        match letter {
+            '"' => is_quoted = may_quote && !is_quoted,
+            _ if letter == delimiter.into() && !is_quoted => cells.push(String::new()),
+            _ => cells.last_mut().expect("there is a first cell").push(letter),
+        }
+    }
+    if delimiter == b' ' {
+        cells.retain(|cell| !bare(cell).is_empty());
+    }
+    cells
+}
