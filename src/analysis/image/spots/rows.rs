@@ -16,9 +16,6 @@ pub fn content(text: &str) -> impl Iterator<Item = (usize, String)> {
     let mut lines = (1..).zip(text.lines()).filter(|(_, text)| !is_comment(text));
     let rows = std::iter::from_fn(move || {
         let (line, text) = lines.next()?;
-        let opens_cell =
-            |(before, _): (&str, _)| before.bytes().last().is_none_or(|last| DELIMITERS.contains(&last));
-        let is_open = |text: &str| !is_balanced(text) && text.rsplit_once('"').is_some_and(opens_cell);
         let mut row = text.to_owned();
         if is_open(text)
             && let Some(last) = lines.clone().take(CELL_LINES).position(|(_, text)| !is_balanced(text))
@@ -33,6 +30,12 @@ pub fn content(text: &str) -> impl Iterator<Item = (usize, String)> {
 
 fn is_comment(line: &str) -> bool {
     bare(line).starts_with('#') && !SPREADSHEET_ERRORS.iter().any(|error| bare(line).starts_with(error))
+}
+
+/// Whether a line ends inside a cell that starts with a quote.
+fn is_open(line: &str) -> bool {
+    let before_quote = line.rsplit_once('"').and_then(|(before, _)| before.bytes().last());
+    !is_balanced(line) && before_quote.is_none_or(|last| DELIMITERS.contains(&last))
 }
 
 fn is_balanced(line: &str) -> bool {
