@@ -18,6 +18,10 @@ pub fn draw_spots(image: &Image, spots: &[Spot]) -> Image {
     let grey: Vec<_> = image.samples().iter().map(|&sample| shades[usize::from(sample)]).collect();
     let mut channels = vec![grey; 3];
     for spot in spots {
+        let (columns, rows) = spot.reach(1.0, width, height);
+        if columns.is_empty() || rows.is_empty() {
+            continue;
+        }
         // The ring lies just outside the rim, so that it hides nothing of a small spot.
         let radius = spot.radius + 0.5;
         let steps = (8.0 * radius).min(8.0 * (width + height) as f64) as u32;

@@ -8,9 +8,7 @@ use crate::output::{say, shown};
 
 /// Every page of an image or an archive.
 pub fn all(path: &Path, limits: Limits) -> Result<Vec<ImageFile>> {
-    let first = spotpack::read_image(path, &view(0, limits))?;
-    let others = (1..first.pages).map(|page| spotpack::read_image(path, &view(page, limits)));
-    [Ok(first)].into_iter().chain(others).collect()
+    spotpack::read_pages(path, &view(0, limits))
 }
 
 /// The page that is asked for; else the first of the largest, since scanners put previews first.
