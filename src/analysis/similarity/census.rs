@@ -1,6 +1,8 @@
 //! Exact counts of the words of circular sequences, hashed so that memory follows the sequences' length
 //! and not the number of possible words.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 /// An odd number with well-spread bits. Multiplying by it loses nothing, modulo 2⁶⁴.
@@ -53,14 +55,19 @@ impl Census {
         Self { keys, ..census }
     }
 
-    /// How often the word at the start of `symbols` occurs.
-    #[inline]
-    pub fn count(&self, symbols: &[u8]) -> u32 {
-        let key = self.value(&symbols[..self.length]).wrapping_mul(SPREAD);
-        let bucket = self.bucket(key);
-        let (start, end) = (self.directory[bucket] as usize, self.directory[bucket + 1] as usize);
-        let found = self.keys[start..end].binary_search(&key);
-        found.map_or(0, |at| self.ranks[start + at + 1] - self.ranks[start + at])
+    /// How often the word at the start of each window occurs. The windows go through each stage together,
+    /// so that their cache misses overlap.
+    pub fn counts<'a>(&self, windows: impl Iterator<Item = &'a [u8]>) -> Vec<u32> {
+        let keys: Vec<u64> =
+            windows.map(|window| self.value(&window[..self.length]).wrapping_mul(SPREAD)).collect();
+        let range = |bucket: usize| self.directory[bucket] as usize..self.directory[bucket + 1] as usize;
+        let ranges: Vec<_> = keys.iter().map(|&key| range(self.bucket(key))).collect();
+        let place = |(&key, range): (&u64, Range<usize>)| {
+            let place = range.start + self.keys[range].partition_point(|&other| other < key);
+            (place, usize::from(self.keys.get(place) == Some(&key)))
+        };
+        let places: Vec<_> = keys.iter().zip(ranges).map(place).collect();
+        places.into_iter().map(|(place, found)| self.ranks[place + found] - self.ranks[place]).collect()
     }
 
     fn value<'a>(&self, word: impl IntoIterator<Item = &'a u8>) -> u64 {
@@ -97,9 +104,9 @@ mod tests {
             let census = Census::new(&[&sequence], 3, length);
             for word in (0..100).map(|at| &unrolled[at..][..length]) {
                 let expected = (0..100).filter(|&at| unrolled[at..].starts_with(word)).count();
-                assert_eq!(census.count(word) as usize, expected);
+                assert_eq!(census.counts([word].into_iter()), [expected as u32]);
             }
         }
-        assert_eq!(Census::new(&[&sequence], 3, 30).count(&[1; 30]), 0);
+        assert_eq!(Census::new(&[&sequence], 3, 30).counts([&[1; 30][..]].into_iter()), [0]);
     }
 }

@@ -108,7 +108,8 @@ impl Pen<'_, '_> {
             return label(self.canvas, &self.names[branch.node], (self.tips + GAP, y), HPos::Left)
                 .map(|()| (self.tips, y));
         };
-        let fork = (ends.iter().map(|end| end.0).min().unwrap_or(0) - self.step, first.1.midpoint(last.1));
+        let middle = if let [_, second, _] = ends[..] { second.1 } else { first.1.midpoint(last.1) };
+        let fork = (ends.iter().map(|end| end.0).min().unwrap_or(0) - self.step, middle);
         for &end in &ends {
             self.canvas.draw(&PathElement::new([fork, (fork.0, end.1), end], INK))?;
         }

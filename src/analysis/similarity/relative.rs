@@ -5,6 +5,9 @@ use super::census::Census;
 use crate::options::Alpha;
 use crate::{Error, Limits, Result};
 
+/// The words that are looked up together.
+const BLOCK: usize = 256;
+
 /// The shape of a model.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -128,20 +131,25 @@ impl ReferenceModel {
             return Err(Error::Input("the target is empty, so there is nothing to score".into()));
         }
         check_symbols(target, self.alphabet)?;
+        let blocks = (0..target.len()).step_by(BLOCK * self.depth);
+        Ok(blocks.flat_map(move |start| self.block_costs(target, start)))
+    }
+
+    /// [`Self::costs`] of up to [`BLOCK`] words, from the symbol `start` on.
+    fn block_costs(&self, target: &[u8], start: usize) -> Vec<(usize, f64)> {
         let (length, span) = (target.len(), self.order + self.depth);
+        let starts = (start..length).step_by(self.depth).take(BLOCK);
+        let first_context = (start + length - self.order % length) % length;
+        let circle = target[first_context..].iter().chain(target.iter().cycle());
+        let unrolled: Vec<u8> = circle.take(self.order + starts.len() * self.depth).copied().collect();
+        let windows = || unrolled.windows(span).step_by(self.depth);
+        let counts = self.continuations.counts(windows()).into_iter().zip(self.contexts.counts(windows()));
         let unseen = self.alpha * (self.alphabet as f64).powi(self.depth as i32);
-        let mut wrapped = Vec::new();
-        Ok((0..length).step_by(self.depth).map(move |at| {
-            let inside = at.checked_sub(self.order).and_then(|start| target.get(start..start + span));
-            let symbols = inside.unwrap_or_else(|| {
-                let start = at + length - self.order % length;
-                wrapped = (start..start + span).map(|at| target[at % length]).collect();
-                &wrapped
-            });
-            let (seen, total) = (self.continuations.count(symbols), self.contexts.count(symbols));
+        let cost = |(at, (seen, total)): (usize, (u32, u32))| {
             let bits = ((f64::from(total) + unseen) / (f64::from(seen) + self.alpha)).log2();
             (self.depth.min(length - at), bits / self.depth as f64)
-        }))
+        };
+        starts.zip(counts).map(cost).collect()
     }
 }
 

@@ -77,3 +77,33 @@ impl GroupCodec for FastaCodec {
         Ok(Box::new(RecordSelector::new(region, self.longest)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sequence::dna::ExtendedModel;
+
+    #[test]
+    fn damage_behind_the_checksums_gives_an_error_or_no_more_than_the_group() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let bases: String = (0..150).map(|_| ['A', 'C', 'G', 'T'][random.usize(..4)]).collect();
+        let group = format!(">a\n{bases}\n>b\n{bases}\nacgNNRu\r\n").into_bytes();
+        let group = Group { bytes: group, carried: vec![0] };
+        let extended = BaseCoder::Extended(ExtendedModel::new(2, 3, None).unwrap());
+        for coder in [BaseCoder::Copies, BaseCoder::Mixture, BaseCoder::BestMixture, extended] {
+            let (codec, length) = (FastaCodec { name: "", coder, longest: 1000 }, group.bytes.len());
+            let CodedGroup { key, payload, .. } = codec.encode(&group).unwrap();
+            assert_eq!(codec.decode(&key, &payload, length).unwrap(), group.bytes);
+            let whole = [&key[..], &payload].concat();
+            for at in 0..whole.len() {
+                let mut altered = whole.clone();
+                altered[at] ^= random.u8(1..);
+                for damaged in [&altered, &whole[..at]] {
+                    let (key, payload) = damaged.split_at(key.len().min(damaged.len()));
+                    assert!(codec.decode(key, payload, length).map_or(0, |bytes| bytes.len()) <= length);
+                    let _ = codec.select("b:2-9").unwrap().wants(key);
+                }
+            }
+        }
+    }
+}

@@ -1,5 +1,6 @@
 //! Tells FASTA and bare sequence from other files, and reads their letters.
 
+use super::layout::Parts;
 use super::lines::{Kind, Start, lines};
 
 /// What a file of sequence holds.
@@ -13,25 +14,34 @@ pub(crate) enum Content {
     Bare,
 }
 
-/// How many letters of each sort some sequence has.
+/// About as many letters, evenly spaced, tell what a sequence is.
+const SAMPLE: usize = 1 << 15;
+
+/// How many letters of each sort a sample of some sequence has, spaces aside.
+#[derive(Default)]
 pub(super) struct Composition {
     all: usize,
     /// A, C, G, T and U.
     bases: usize,
     /// N and gaps, which say nothing about the alphabet.
     blanks: usize,
+    /// Bytes that no sequence has, such as digits.
+    foreign: usize,
 }
 
 impl Composition {
     pub fn of(letters: &[u8]) -> Self {
-        let count = |sort: &[u8]| {
-            let is_of_sort =
-                |letter: u8| sort.iter().fold(false, |is, &one| is | (one | 0x20 == letter | 0x20));
-            // A count that fits a byte is one that the compiler vectorises.
-            let in_part = |part: &[u8]| part.iter().map(|&letter| u8::from(is_of_sort(letter))).sum::<u8>();
-            letters.chunks(128).map(|part| usize::from(in_part(part))).sum()
-        };
-        Self { all: letters.len(), bases: count(b"ACGTU"), blanks: count(b"N-.") }
+        let mut composition = Self::default();
+        for letter in letters.iter().step_by((letters.len() / SAMPLE) | 1).filter(|&&letter| letter != b' ') {
+            composition.all += 1;
+            match letter.to_ascii_uppercase() {
+                b'A' | b'C' | b'G' | b'T' | b'U' => composition.bases += 1,
+                b'N' | b'-' | b'.' => composition.blanks += 1,
+                b'A'..=b'Z' | b'*' => {}
+                _ => composition.foreign += 1,
+            }
+        }
+        composition
     }
 
     /// Whether at least half of the letters that tell are bases. In a protein, a quarter look like one.
@@ -44,16 +54,13 @@ impl Composition {
 pub(crate) fn detect(head: &[u8]) -> Option<Content> {
     let first = lines(head, Start::OfLine)
         .find(|line| line.kind == Kind::Header || line.letters().next().is_some())?;
-    let sequence = lines(head, Start::OfLine).filter(|line| line.kind == Kind::Sequence);
-    let letters: Vec<u8> =
-        sequence.flat_map(|line| line.content).copied().filter(|&byte| byte != b' ').collect();
-    let composition = Composition::of(&letters);
+    let composition = Composition::of(&Parts::split(head, Start::OfLine).letters);
+    let Composition { all, bases, blanks, foreign } = composition;
     if first.kind == Kind::Header {
-        let usual = letters.iter().filter(|letter| letter.is_ascii_alphabetic() || b"-.*".contains(letter));
         let content = if composition.is_nucleotides() { Content::Nucleotides } else { Content::Residues };
-        (usual.count() * 4 >= letters.len() * 3).then_some(content)
+        (foreign * 4 <= all).then_some(content)
     } else {
-        ((composition.bases + composition.blanks) * 10 >= letters.len() * 9).then_some(Content::Bare)
+        ((bases + blanks) * 10 >= all * 9).then_some(Content::Bare)
     }
 }
 

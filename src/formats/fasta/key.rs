@@ -21,7 +21,10 @@ impl Key {
         let (first, last) = parts.headers.unwrap_or((parts.letters.len(), parts.letters.len()));
         let mut key = vec![start as u8];
         for end in [&parts.letters[..first], &parts.letters[last..]] {
-            key.put_varint(end.iter().filter(|letter| letter.is_ascii_graphic()).count() as u64);
+            // A count that fits a byte is one that the compiler vectorises.
+            let count =
+                |part: &[u8]| part.iter().map(|letter| u8::from(letter.is_ascii_graphic())).sum::<u8>();
+            key.put_varint(end.chunks(128).map(|part| u64::from(count(part))).sum());
         }
         key.extend(names::pack(&parts.text, level)?);
         Ok(key)

@@ -83,7 +83,8 @@ impl StreamFormat for Fasta {
 fn choose(options: &Options) -> Result<BaseCoder> {
     let DnaOptions { order, depth, alpha, .. } = options.dna;
     let depth = match (options.method.as_deref(), depth) {
-        (Some("xafcm"), _) => depth.unwrap_or(DEFAULT_DEPTH),
+        // `--depth` is the flag of the antidictionary method, and a natural way to ask for d.
+        (Some("xafcm"), _) => depth.or(options.ecg.depth).unwrap_or(DEFAULT_DEPTH),
         (Some("fcm"), None | Some(1)) => 1,
         (Some("fcm"), _) => {
             return Err(Error::Parameter("fcm has d = 1; use the method xafcm for more".into()));

@@ -9,6 +9,7 @@ use crate::{Level, Result};
 const SEED_LENGTH: usize = 24;
 /// One seed in two to this power is indexed and looked up, chosen by its hash.
 const SPARSENESS: u32 = 5;
+const BLOCK: usize = 1024;
 /// A copy that resumes the last one after a substitution pays from this length on.
 const SHORTEST_RESUMED: usize = 16;
 
@@ -65,20 +66,26 @@ pub(super) fn encode(bases: &[u8]) -> Result<Vec<u8>> {
     // Twice the position after a seed, plus one if it was the greater reading; and a check on the seed.
     let mut index: Vec<[u32; 2]> = zeroed(1 << bits)?;
     let (mut parse, mut strands) = (Parse::default(), Strands::START);
-    for (&base, end) in bases.iter().zip(1..) {
-        strands.push(base);
-        let (hash, greater) = strands.canonical(SEED_LENGTH as u32, 0);
-        if hash.leading_zeros() < SPARSENESS {
-            continue;
+    let mut seeds = [(0, strands); BLOCK];
+    for (block, start) in bases.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
+        // The seeds are chosen first and without a branch, so that their cache misses overlap.
+        let mut count = 0;
+        for (&base, end) in block.iter().zip(start + 1..) {
+            strands.push(base);
+            seeds[count] = (end, strands);
+            count += usize::from(strands.canonical(SEED_LENGTH as u32, 0).0 <= u64::MAX >> SPARSENESS);
         }
-        let entry = [(end as u32) << 1 | u32::from(greater), (hash >> 8) as u32];
-        let [place, check] =
-            std::mem::replace(&mut index[(hash << SPARSENESS >> (64 - bits)) as usize], entry);
-        if check == entry[1] && end > parse.done {
-            let (earlier, inverted) = (place as usize >> 1, (place & 1 == 1) != greater);
-            let offset =
-                if inverted { (end + earlier).saturating_sub(SEED_LENGTH + 1) } else { end - earlier };
-            parse.take(bases, Diagonal { offset, inverted }, end);
+        for &(end, seed) in &seeds[..count] {
+            let (hash, greater) = seed.canonical(SEED_LENGTH as u32, 0);
+            let entry = [(end as u32) << 1 | u32::from(greater), (hash >> 8) as u32];
+            let [place, check] =
+                std::mem::replace(&mut index[(hash << SPARSENESS >> (64 - bits)) as usize], entry);
+            if check == entry[1] && end > parse.done {
+                let (earlier, inverted) = (place as usize >> 1, (place & 1 == 1) != greater);
+                let offset =
+                    if inverted { (end + earlier).saturating_sub(SEED_LENGTH + 1) } else { end - earlier };
+                parse.take(bases, Diagonal { offset, inverted }, end);
+            }
         }
     }
     parse.literals.extend(&bases[parse.done..]);

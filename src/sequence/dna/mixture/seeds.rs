@@ -1,9 +1,13 @@
 //! An index of where short words were last seen, on either strand: where repeats are looked for.
 
+use std::hint::select_unpredictable;
+
 use super::copy::Source;
 use crate::Result;
 use crate::limits::zeroed;
 use crate::sequence::dna::strands::Strands;
+
+const LONGEST_BATCH: usize = 8;
 
 /// Which words an index holds.
 #[derive(Clone, Copy)]
@@ -35,19 +39,20 @@ impl SeedIndex {
     #[inline]
     pub fn visit(&mut self, strands: Strands, coded: usize, batch: u32, found: &mut Vec<Source>) {
         let Seed { length, ways_log, sparseness } = self.seed;
+        // The words are chosen first and without a branch, so that their cache misses overlap.
+        let (mut chosen, mut count) = ([(0, 0, false); LONGEST_BATCH], 0);
         for ago in (0..batch).rev() {
             let (hash, greater) = strands.canonical(length, ago);
-            if hash.leading_zeros() < sparseness {
-                continue;
-            }
-            let bucket = (hash << sparseness >> (64 - self.bucket_bits)) as usize;
+            chosen[count] = (ago, (hash << sparseness >> (64 - self.bucket_bits)) as usize, greater);
+            count += usize::from(hash <= u64::MAX >> sparseness);
+        }
+        for &(ago, bucket, greater) in &chosen[..count] {
             let mut entering = (coded as u32 - ago) << 1 | u32::from(greater);
             for place in &mut self.places[bucket << ways_log..][..1 << ways_log] {
                 entering = std::mem::replace(place, entering);
                 let (end, inverted) = (entering >> 1, (entering & 1 == 1) != greater);
-                let next =
-                    std::hint::select_unpredictable(inverted, end.wrapping_sub(length + 1 + ago), end + ago);
-                found.push(Source { next: if entering == 0 { u32::MAX } else { next }, inverted });
+                let next = select_unpredictable(inverted, end.wrapping_sub(length + 1 + ago), end + ago);
+                found.push(Source { next: select_unpredictable(entering == 0, u32::MAX, next), inverted });
             }
         }
     }
