@@ -121,12 +121,8 @@ impl Fit<'_> {
     }
 
     fn rays(&self, x: f32, y: f32) -> [Ray; RAYS] {
-        self.directions.map(|(down, right)| {
-            std::array::from_fn(|sample| {
-                let distance = sample as f32 / 2.0;
-                self.sign * self.patch.at(x + distance * right, y + distance * down)
-            })
-        })
+        let ray = |(down, right): (f32, f32)| self.patch.along([x, y], [right / 2.0, down / 2.0]);
+        self.directions.map(|direction| ray(direction).map(|light| self.sign * light))
     }
 }
 

@@ -23,7 +23,7 @@ const OCTAVES: u32 = 5;
 
 /// An octave is searched in squares of this side, which bounds memory and gives threads work.
 const PATCH_SIDE: usize = 256;
-/// Each square is read with this much around it.
+/// Each square is read with this much around it, which is more than a circle's rays can reach.
 const HALO: usize = 16;
 
 /// The spots of an image, in raster order, with radii from about 1.5 to 110 pixels. They may be

@@ -12,6 +12,9 @@ const PEDESTAL: f32 = 1.0 / 512.0;
 /// Less noise than this share of the light is not believed.
 const LEAST_NOISE: f32 = 0.002;
 
+/// Points are placed to this part of a pixel.
+const SUBPIXELS: usize = 1024;
+
 /// The light of each sample value of a plane.
 pub fn light_scale(plane: &Plane) -> Vec<f32> {
     let least = plane.samples.iter().copied().min().unwrap_or(0);
@@ -66,13 +69,24 @@ impl Patch {
         Self { light, ..*self }
     }
 
-    /// The light at any point, by bilinear interpolation.
-    #[inline]
-    pub fn at(&self, x: f32, y: f32) -> f32 {
-        let (column, row) = ((x as usize).min(self.width - 2), (y as usize).min(self.height - 2));
-        let (across, down) = (x - column as f32, y - row as f32);
-        let along = |start: usize| self.light[start] + across * (self.light[start + 1] - self.light[start]);
-        let start = row * self.width + column;
-        along(start) + down * (along(start + self.width) - along(start))
+    /// The light at every `step` from `start`, by bilinear interpolation. Both are x, then y.
+    pub fn along<const N: usize>(&self, start: [f32; 2], step: [f32; 2]) -> [f32; N] {
+        // Walking in fixed point spares two slow conversions for each sample.
+        let [mut point, step] =
+            [start, step].map(|pair| pair.map(|length| (length * SUBPIXELS as f32) as isize));
+        let mut samples = [0.0; N];
+        for sample in &mut samples {
+            let (x, y) = (point[0] as usize, point[1] as usize);
+            let corner = y / SUBPIXELS * self.width + x / SUBPIXELS;
+            let square = &self.light[corner..corner + self.width + 2];
+            let between = |from: f32, to: f32, place: usize| {
+                from + (to - from) * (place % SUBPIXELS) as f32 / SUBPIXELS as f32
+            };
+            let (above, below) =
+                (between(square[0], square[1], x), between(square[self.width], square[self.width + 1], x));
+            *sample = between(above, below, y);
+            point = [point[0] + step[0], point[1] + step[1]];
+        }
+        samples
     }
 }

@@ -63,7 +63,7 @@ impl Context for Estimates {
         self.neighbours.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn at(&self, words: &[u16], place: usize) -> usize {
         let bit = 1 << self.plane;
         let estimate = words[place] & !bit | (bit - 1);

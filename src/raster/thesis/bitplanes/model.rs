@@ -23,12 +23,12 @@ pub trait PlaneModel {
 pub struct Raw;
 
 impl PlaneModel for Raw {
-    #[inline]
+    #[inline(always)]
     fn predict(&mut self, _words: &[u16], _place: usize) -> u32 {
         ONE / 2
     }
 
-    #[inline]
+    #[inline(always)]
     fn update(&mut self, _bit: bool) {}
 }
 
@@ -48,13 +48,13 @@ impl<C: Context> Counting<C> {
 }
 
 impl<C: Context> PlaneModel for Counting<C> {
-    #[inline]
+    #[inline(always)]
     fn predict(&mut self, words: &[u16], place: usize) -> u32 {
         self.latest = self.context.at(words, place);
         self.counts[self.latest].one_in(self.estimator)
     }
 
-    #[inline]
+    #[inline(always)]
     fn update(&mut self, bit: bool) {
         self.counts[self.latest].update(bit, COUNT_LIMIT);
     }
@@ -74,13 +74,13 @@ impl<A, B> Mixture<A, B> {
 }
 
 impl<A: PlaneModel, B: PlaneModel> PlaneModel for Mixture<A, B> {
-    #[inline]
+    #[inline(always)]
     fn predict(&mut self, words: &[u16], place: usize) -> u32 {
         self.latest = [self.models.0.predict(words, place), self.models.1.predict(words, place)];
         self.mixer.mix_bit(&self.latest)
     }
 
-    #[inline]
+    #[inline(always)]
     fn update(&mut self, bit: bool) {
         self.mixer.update_bit(&self.latest, bit);
         self.models.0.update(bit);
