@@ -2,10 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-/// One, or one bit of code length.
-pub(crate) const UNIT: u32 = 1 << 16;
-
-/// `log2(value)` in [`UNIT`]s, right to within two of them. `value` is positive.
+/// `log2(value)`, right to within two of its last place. `value` is positive.
 #[inline]
 pub(crate) fn log2(value: u32) -> u32 {
     let whole = value.ilog2();
@@ -14,13 +11,13 @@ pub(crate) fn log2(value: u32) -> u32 {
     (whole << 16) + LOG2[index] + (((LOG2[index + 1] - LOG2[index]) * between) >> 16)
 }
 
-/// The code length, in [`UNIT`]s, of a symbol whose probability is `weight / total`.
+/// The code length of a symbol whose probability is `weight / total`.
 #[inline]
 pub(crate) fn code_length(weight: u32, total: u32) -> u32 {
     log2(total) - log2(weight)
 }
 
-/// Two to the power of `-exponent`, both in [`UNIT`]s: the probability that has this code length.
+/// Two to the power of `-exponent`: the probability that has this code length.
 #[inline]
 pub(crate) fn exp2_negative(exponent: u64) -> u32 {
     EXP2[(exponent >> 6) as usize & 0x3ff] >> (exponent >> 16).min(31)
@@ -71,6 +68,8 @@ pub(super) const fn exp(value: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    const UNIT: u32 = 1 << 16;
 
     #[test]
     fn tables_are_the_rounded_functions() {

@@ -7,7 +7,7 @@ use super::fixed::{exp, ln, table};
 use crate::entropy::ONE;
 
 /// The log-odds of the surest probability.
-pub(crate) const MAX_STRETCH: i32 = 2839;
+const MAX_STRETCH: i32 = 2839;
 
 /// Chances up to this one have an entry each in [`STRETCH`]; greater ones share an entry among 16.
 const FINE: usize = 1024;
@@ -48,7 +48,7 @@ impl<const N: usize> LogisticMixer<N> {
         Self { weights }
     }
 
-    /// The mixed log-odds, within ±[`MAX_STRETCH`]. Inputs lie within ±4095.
+    /// The mixed log-odds, within ±`MAX_STRETCH`. Inputs lie within ±4095.
     #[inline]
     pub fn mix(&self, inputs: &[i32; N]) -> i32 {
         let terms =

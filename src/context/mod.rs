@@ -22,7 +22,7 @@ pub(crate) use forgetting::ForgettingMixer;
 pub(crate) use history::History;
 pub(crate) use integer::IntegerModel;
 pub(crate) use lidstone::{BitCounts, Lidstone};
-pub(crate) use logistic::{LogisticMixer, MAX_STRETCH, squash, stretch};
+pub(crate) use logistic::{LogisticMixer, squash, stretch};
 pub(crate) use model::FiniteContextModel;
 pub(crate) use probability::BitProbability;
 pub(crate) use template::Template;

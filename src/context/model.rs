@@ -9,6 +9,7 @@ use crate::{Error, Result};
 pub(crate) struct FiniteContextModel {
     table: CountTable,
     estimator: Lidstone,
+    /// A context's counts are halved when one gets here, so that its weights fit the range coder.
     limit: u16,
 }
 
@@ -20,12 +21,6 @@ impl FiniteContextModel {
             return Err(Error::Parameter(format!("alpha does not suit an alphabet of {alphabet} symbols")));
         }
         Ok(Self { table: CountTable::new(alphabet, contexts, memory)?, estimator, limit })
-    }
-
-    /// Halves a context's counts as soon as one reaches `limit`, so that the model follows change.
-    pub fn halving_at(mut self, limit: u16) -> Self {
-        self.limit = limit.clamp(2, self.limit);
-        self
     }
 
     /// Fills in each symbol's weight, and returns their sum, which is at most 2²⁸.
@@ -85,8 +80,7 @@ mod tests {
     fn code(coder: &mut impl Coder, order: u32, symbols: &[usize]) -> Vec<usize> {
         let mut history = History::new(5, order).unwrap();
         let alpha = Lidstone::new(1, 16).unwrap();
-        let mut model =
-            FiniteContextModel::new(5, history.contexts(), alpha, 1 << 16).unwrap().halving_at(99);
+        let mut model = FiniteContextModel::new(5, history.contexts(), alpha, 1 << 16).unwrap();
         let step = |&symbol: &usize| {
             let symbol = model.code(coder, history.context(), symbol);
             history.push(symbol);
@@ -105,6 +99,13 @@ mod tests {
             assert!(bytes.len() < 40, "{}", bytes.len());
             assert_eq!(code(&mut Decoder::new(&bytes), order, &[0; 7000]), symbols);
         }
+    }
+
+    #[test]
+    fn counts_are_halved_before_they_overflow() {
+        let mut model = FiniteContextModel::new(2, 1, Lidstone::LAPLACE, 100).unwrap();
+        (0..u16::MAX).for_each(|_| model.update(0, 1));
+        assert_eq!(model.predict(0, &mut [0; 2]), 32767 + 2);
     }
 
     #[test]

@@ -11,6 +11,7 @@ fn assert_found(image: &Image, drawn: &[[f64; 3]]) {
         (spot.x - x).hypot(spot.y - y) < radius / 4.0 && (spot.radius / radius - 1.0).abs() < 0.3
     };
     let hits = drawn.iter().filter(|&&drawn| found.iter().any(|spot| fits(spot, drawn))).count();
+    println!("{hits} of {} drawn, among {} found", drawn.len(), found.len());
     assert!(
         hits * 100 >= drawn.len().max(found.len()) * 95,
         "{hits} of {}, {} found",
