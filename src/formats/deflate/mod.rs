@@ -1,12 +1,19 @@
 //! Opens gzip and zlib data (RFC 1950 to 1952) so that the very same bytes can be made again.
 //!
-//! Beside the content, that takes a *recipe*: the framing as it was, and for the Deflate data the
-//! corrections of the `preflate-rs` crate. See `format-spec/envelopes.md`.
+//! Beside the content, that takes a *recipe*: the framing as it was, and wherever the Deflate data
+//! departs from what zlib would have written, how. See `format-spec/deflate.md`.
+//!
+//! The `preflate-rs` crate has this job, but fails on sound bgzip files and may panic on damage.
 
+mod block;
+mod emit;
+mod huffman;
+mod matcher;
+mod model;
 mod open;
+mod parse;
 mod rebuild;
-
-use std::panic::{AssertUnwindSafe, catch_unwind};
+mod trees;
 
 pub(crate) use open::{open_gzip, open_zlib};
 pub(crate) use rebuild::Rebuilder;
@@ -17,13 +24,9 @@ const FIRST_PART: u8 = 1;
 const NEXT_PART: u8 = 2;
 const ADLER: u8 = 3;
 
-/// The most content that one part of a Deflate stream holds.
+/// The most content, and the most blocks, that one part of a Deflate stream holds.
 const LONGEST_PART: usize = 1 << 27;
-
-/// Runs `preflate-rs`, which may panic on data that no real encoder writes.
-fn guarded<T>(work: impl FnOnce() -> preflate_rs::Result<T>) -> Result<T, Option<preflate_rs::ExitCode>> {
-    catch_unwind(AssertUnwindSafe(work)).map_err(|_| None)?.map_err(|error| Some(error.exit_code()))
-}
+const MOST_BLOCKS: usize = 256;
 
 #[cfg(test)]
 mod tests {
@@ -39,6 +42,26 @@ mod tests {
         content.chunks(50_000).try_for_each(|part| rebuilder.write_all(part))?;
         rebuilder.finish()?;
         Ok(output)
+    }
+
+    #[test]
+    fn every_level_comes_back_and_a_damaged_recipe_does_no_harm() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let content: Vec<u8> = (0..3000).map(|at| if at % 700 < 300 { 0 } else { random.u8(..7) }).collect();
+        for level in 0..=9 {
+            let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), Compression::new(level));
+            encoder.write_all(&content[..999]).and_then(|()| encoder.flush()).unwrap();
+            encoder.write_all(&content[999..]).unwrap();
+            let stream = encoder.finish().unwrap();
+            let (found, mut recipe, length) = open_zlib(&stream, content.len()).unwrap();
+            assert_eq!((&found, length), (&content, stream.len()));
+            assert_eq!(rebuilt(&recipe, &content).unwrap(), stream);
+            for at in 0..recipe.len().min(60) {
+                recipe[at] ^= 1 << (at % 8);
+                assert!(rebuilt(&recipe, &content).map_or(0, |bytes| bytes.len()) < 1 << 20);
+                recipe[at] ^= 1 << (at % 8);
+            }
+        }
     }
 
     #[test]

@@ -2,22 +2,21 @@
 
 use std::io::{self, Read, Write};
 
-use preflate_rs::{ExitCode, PreflateConfig, PreflateStreamProcessor};
+use super::model::Model;
+use super::parse::{Parser, Stop};
+use super::{ADLER, BYTES, FIRST_PART, LONGEST_PART, NEXT_PART};
+use crate::entropy::{Encoder, PutFields};
 
-use super::{ADLER, BYTES, FIRST_PART, LONGEST_PART, NEXT_PART, guarded};
-use crate::entropy::PutFields;
-
-/// How much Deflate data is analysed at once, unless one of its blocks is longer.
+/// How much Deflate data is looked at at once, unless one of its blocks is longer.
 const WINDOW: usize = 1 << 20;
 const GZIP_TRAILER: usize = 8;
 
 /// Writes the content of every member, and returns the recipe; `None` if there can be none.
-/// The recipe has not been tried: that is for the caller, who has the content.
 pub(crate) fn open_gzip(input: &mut dyn Read, content: &mut dyn Write) -> io::Result<Option<Vec<u8>>> {
     let mut opener = Opener::new(input);
-    while let Some(header) = gzip_header_length(opener.look(WINDOW)?) {
+    while let Some(header) = gzip_header_length(opener.look(WINDOW / 8)?) {
         opener.keep(header);
-        if !opener.deflate(content, false)? || opener.look(GZIP_TRAILER)?.len() < GZIP_TRAILER {
+        if !opener.deflate(content)? || opener.look(GZIP_TRAILER)?.len() < GZIP_TRAILER {
             return Ok(None);
         }
         opener.keep(GZIP_TRAILER);
@@ -37,7 +36,7 @@ pub(crate) fn open_zlib(mut bytes: &[u8], most: usize) -> Option<(Vec<u8>, Vec<u
     let mut opener = Opener::new(&mut bytes);
     opener.look(2).ok()?.get(..2)?;
     opener.keep(2);
-    opener.deflate(&mut room, true).ok()?.then_some(())?;
+    opener.deflate(&mut room).ok()?.then_some(())?;
     let length = most - room.len();
     content.truncate(length);
     if opener.look(4).ok()?.starts_with(&adler2::adler32_slice(&content).to_be_bytes()) {
@@ -96,37 +95,36 @@ impl<'a> Opener<'a> {
         self.taken += length;
     }
 
-    /// Takes one Deflate stream, and tells whether it can be made again.
-    fn deflate(&mut self, content: &mut dyn Write, verify_compression: bool) -> io::Result<bool> {
-        let config = PreflateConfig {
-            plain_text_limit: LONGEST_PART / 2,
-            verify_compression,
-            ..PreflateConfig::default()
-        };
-        let mut processor = PreflateStreamProcessor::new(&config);
-        let (mut step, mut window) = (FIRST_PART, WINDOW);
-        while !processor.is_done() {
+    /// Takes one Deflate stream, and tells whether it is sound.
+    fn deflate(&mut self, content: &mut dyn Write) -> io::Result<bool> {
+        let (mut parser, mut model, mut window) = (Parser::default(), None, WINDOW);
+        loop {
             let ahead = self.look(window)?;
-            let can_grow = ahead.len() == window && window < LONGEST_PART;
-            let used = match guarded(|| processor.decompress(ahead)) {
-                Ok(part) => {
-                    let text = processor.plain_text().text();
-                    content.write_all(text)?;
-                    self.recipe.push(std::mem::replace(&mut step, NEXT_PART));
-                    self.recipe.put_varint(text.len() as u64);
-                    self.recipe.put_string(&part.corrections);
-                    processor.shrink_to_dictionary();
-                    part.compressed_size
+            let mut part = match parser.part(ahead) {
+                Ok(part) => part,
+                Err(Stop::Short) if ahead.len() == window && window <= LONGEST_PART => {
+                    window *= 2;
+                    continue;
                 }
-                Err(Some(ExitCode::ShortRead)) => 0,
                 Err(_) => return Ok(false),
             };
-            match used {
-                0 if !can_grow => return Ok(false),
-                0 => window *= 2,
-                _ => self.taken += used,
+            let text = parser.content(&part);
+            content.write_all(text)?;
+            self.recipe.push(if model.is_none() { FIRST_PART } else { NEXT_PART });
+            let model = model.get_or_insert_with(|| {
+                let level = Model::likeliest_level(text, &part.blocks);
+                self.recipe.push(level);
+                Model::new(level)
+            });
+            let mut coder = Encoder::new();
+            model.code_part(&mut coder, text, &mut part.blocks);
+            self.recipe.put_varint(text.len() as u64);
+            self.recipe.put_varint(part.blocks.len() as u64);
+            self.recipe.put_string(&coder.finish_short());
+            self.taken += part.used;
+            if part.blocks.last().is_some_and(|block| block.is_last) {
+                return Ok(true);
             }
         }
-        Ok(true)
     }
 }

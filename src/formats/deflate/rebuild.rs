@@ -3,10 +3,13 @@
 use std::io::{self, Write};
 
 use adler2::Adler32;
-use preflate_rs::RecreateStreamProcessor;
 
-use super::{ADLER, BYTES, FIRST_PART, LONGEST_PART, NEXT_PART, guarded};
-use crate::entropy::Fields;
+use super::block::Block;
+use super::emit::Emitter;
+use super::matcher::LEVELS;
+use super::model::Model;
+use super::{ADLER, BYTES, FIRST_PART, LONGEST_PART, MOST_BLOCKS, NEXT_PART};
+use crate::entropy::{Decoder, Fields};
 use crate::error::intact;
 use crate::{Error, Result};
 
@@ -14,18 +17,24 @@ use crate::{Error, Result};
 pub(crate) struct Rebuilder<'a> {
     recipe: Fields<'a>,
     output: &'a mut dyn Write,
-    processor: Option<RecreateStreamProcessor>,
+    stream: Option<(Model, Emitter)>,
     checksum: Adler32,
-    /// The length and corrections of the part whose content is being gathered.
-    part: Option<(usize, &'a [u8])>,
+    /// The part whose content is being gathered.
+    part: Option<Part<'a>>,
     content: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+struct Part<'a> {
+    length: usize,
+    blocks: usize,
+    corrections: &'a [u8],
 }
 
 impl<'a> Rebuilder<'a> {
     pub fn new(recipe: &'a [u8], output: &'a mut dyn Write) -> Result<Self> {
         let (recipe, checksum) = (Fields::new(recipe), Adler32::new());
-        let mut rebuilder =
-            Self { recipe, output, processor: None, checksum, part: None, content: Vec::new() };
+        let mut rebuilder = Self { recipe, output, stream: None, checksum, part: None, content: Vec::new() };
         rebuilder.advance()?;
         Ok(rebuilder)
     }
@@ -33,7 +42,8 @@ impl<'a> Rebuilder<'a> {
     /// Takes more of the content.
     pub fn push(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
-            let (length, _) = self.part.ok_or_else(|| Error::damaged("a Deflate recipe ends early"))?;
+            let Part { length, .. } =
+                self.part.ok_or_else(|| Error::damaged("a Deflate recipe ends early"))?;
             let wanted;
             (wanted, bytes) = bytes.split_at(bytes.len().min(length - self.content.len()));
             self.content.extend_from_slice(wanted);
@@ -50,8 +60,8 @@ impl<'a> Rebuilder<'a> {
     fn advance(&mut self) -> Result<()> {
         loop {
             match self.part {
-                Some((length, _)) if self.content.len() < length => return Ok(()),
-                Some((_, corrections)) => self.write_part(corrections)?,
+                Some(part) if self.content.len() < part.length => return Ok(()),
+                Some(part) => self.write_part(part)?,
                 None if self.recipe.is_empty() => return Ok(()),
                 None => self.read_step()?,
             }
@@ -64,19 +74,25 @@ impl<'a> Rebuilder<'a> {
             ADLER => self.output.write_all(&self.checksum.checksum().to_be_bytes())?,
             step @ (FIRST_PART | NEXT_PART) => {
                 if step == FIRST_PART {
-                    (self.processor, self.checksum) = (None, Adler32::new());
+                    let level = self.recipe.at_most(LEVELS.len() - 1)? as u8;
+                    (self.stream, self.checksum) =
+                        (Some((Model::new(level), Emitter::default())), Adler32::new());
                 }
-                self.part = Some((self.recipe.at_most(LONGEST_PART)?, self.recipe.string()?));
+                let (length, blocks) =
+                    (self.recipe.at_most(LONGEST_PART)?, self.recipe.at_most(MOST_BLOCKS)?);
+                self.part = Some(Part { length, blocks, corrections: self.recipe.string()? });
             }
             _ => return Err(Error::damaged("a Deflate recipe has an unknown step")),
         }
         Ok(())
     }
 
-    fn write_part(&mut self, corrections: &[u8]) -> Result<()> {
-        let processor = self.processor.get_or_insert_with(RecreateStreamProcessor::new);
-        let made = guarded(|| processor.recompress(&mut &self.content[..], corrections));
-        let (bytes, _) = made.map_err(|_| Error::damaged("Deflate data cannot be rebuilt"))?;
+    fn write_part(&mut self, part: Part) -> Result<()> {
+        let (model, emitter) =
+            self.stream.as_mut().ok_or_else(|| Error::damaged("a Deflate recipe has no start"))?;
+        let mut blocks = vec![Block::default(); part.blocks];
+        model.code_part(&mut Decoder::new(part.corrections), &self.content, &mut blocks);
+        let bytes = emitter.part(&blocks, &self.content)?;
         self.checksum.write_slice(&self.content);
         self.content.clear();
         self.part = None;
