@@ -113,6 +113,14 @@ impl<'a> Archive<'a> {
         })
     }
 
+    /// How far a sample may be from the original's: 0, unless the archive was made by [`Self::truncate`].
+    pub fn max_error(&self) -> Result<u16> {
+        if self.variant != Variant::Image {
+            return Ok(0);
+        }
+        Ok(self.scan()?.points().last().map_or(0, |last| last.max_error))
+    }
+
     /// Writes the original file, and checks it against its hash. On an error, discard what was written.
     pub fn restore(&self, mut output: impl Write) -> Result<()> {
         self.restore_to(&mut output)?;
@@ -182,7 +190,6 @@ impl<'a> Archive<'a> {
             [&self.folder[..], &bytes_of(path.as_ref())].join(&b"/"[..usize::from(!self.folder.is_empty())]);
         let Some(part) = self.index()?.find(&path)? else { return Ok(Self { folder: path, ..self.clone() }) };
         let holder = part.holder(&self.limits)?.with_progress(self.progress.clone());
-        crate::error::intact(holder.variant != Variant::Bundle, "a member's data is a bundle")?;
         Ok(Self { part: Some(part), ..holder })
     }
 
@@ -195,12 +202,6 @@ impl<'a> Archive<'a> {
     /// As [`Self::extract`], but writes what is sound of damaged members too. The error says what is missing.
     pub fn salvage_into(&self, folder: impl AsRef<Path>, overwrite: bool) -> Result<()> {
         self.index()?.extract(folder.as_ref(), overwrite, true, self.path.as_deref(), &self.progress)
-    }
-
-    /// The methods alone; a bundle has none of its own.
-    pub(super) fn method(&self) -> Result<String> {
-        crate::error::intact(self.variant != Variant::Bundle, "a member's data is a bundle")?;
-        Ok(self.info()?.method)
     }
 
     /// Which of the pages in the window are this file's.

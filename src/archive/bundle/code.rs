@@ -17,7 +17,6 @@ use crate::{Input, Options, Result};
 pub struct Coded {
     pub record: Record,
     pub data: SpooledTempFile,
-    pub method: String,
     pub notes: Vec<String>,
 }
 
@@ -97,8 +96,8 @@ fn code_together(group: &[&Source], options: &Options) -> Result<Option<Coded>> 
 
 impl Coded {
     fn new(data: SpooledTempFile, length: u64, method: String) -> Self {
-        let record = Record { archive_length: length, data_length: length, entries: Vec::new() };
-        Self { record, data, method, notes: Vec::new() }
+        let record = Record { archive_length: length, data_length: length, method, entries: Vec::new() };
+        Self { record, data, notes: Vec::new() }
     }
 
     fn add(

@@ -36,7 +36,7 @@ pub struct MemberInfo {
     pub bytes: u64,
     /// Its data in the bundle. Partners split theirs evenly, and a copy has none.
     pub archive_bytes: u64,
-    /// The method of a file, unless its data is damaged.
+    /// The method of a file, unless its data is cut short.
     pub method: Option<String>,
     /// Its Unix permissions.
     pub mode: u32,
@@ -60,7 +60,7 @@ impl MemberInfo {
 impl Index<'_> {
     /// Describes a bundle of this length; what is lost of a damaged one is in the details.
     pub fn info(&self, length: u64) -> Info {
-        let mut members: Vec<_> = self.records.iter().flat_map(|located| self.members(located)).collect();
+        let mut members: Vec<_> = self.records.iter().flat_map(Located::members).collect();
         let folder = path_of(&self.folder);
         members.retain(|member| member.path.starts_with(&folder) && member.path != folder);
         members.sort_by(|a, b| a.path.cmp(&b.path));
@@ -78,10 +78,12 @@ impl Index<'_> {
             ..Info::new(Kind::Bundle, length, None)
         }
     }
+}
 
-    fn members(&self, located: &Located) -> Vec<MemberInfo> {
+impl Located<'_> {
+    fn members(&self) -> Vec<MemberInfo> {
         let remark = |words: &str, path: &[u8]| Some(format!("{words} {}", String::from_utf8_lossy(path)));
-        let others = located.record.entries.iter().filter_map(|entry| match entry {
+        let others = self.record.entries.iter().filter_map(|entry| match entry {
             Entry::Folder(name) => Some(MemberInfo::new(name, MemberKind::Folder, None)),
             Entry::Link(name, target) => {
                 Some(MemberInfo::new(name, MemberKind::Link, remark("link to", target)))
@@ -89,16 +91,15 @@ impl Index<'_> {
             Entry::File(_) => None,
         });
         let mut members: Vec<_> = others.collect();
-        let files: Vec<_> = located.files().collect();
-        let method = files
-            .first()
-            .and_then(|(_, part)| part.holder(&self.limits).and_then(|holder| holder.method()).ok());
+        let files: Vec<_> = self.files().collect();
+        let is_whole = self.data.length() == self.record.data_length;
+        let method = is_whole.then(|| self.record.method.clone());
         for (number, (file, _)) in files.iter().enumerate() {
             let partner = (files.len() > 1).then(|| &files[usize::from(number == 0)].0.names[0]);
             for (copy, name) in file.names.iter().enumerate() {
                 let (archive_bytes, remark) = match copy {
                     0 => (
-                        located.record.data_length / files.len() as u64,
+                        self.record.data_length / files.len() as u64,
                         partner.and_then(|partner| remark("paired with", &partner.path)),
                     ),
                     _ => (0, remark("same as", &file.names[0].path)),

@@ -8,7 +8,7 @@ use super::record::{RECIPE, Share};
 use crate::archive::open::Archive;
 use crate::archive::window::Window;
 use crate::container::{ChunkReader, Digest};
-use crate::{Error, Limits, Result};
+use crate::{Error, Kind, Limits, Result};
 
 #[derive(Clone)]
 pub(crate) struct Part<'a> {
@@ -26,11 +26,11 @@ pub(crate) struct Part<'a> {
 impl<'a> Part<'a> {
     /// The archive that holds the file, and perhaps its partner.
     pub fn holder(&self, limits: &Limits) -> Result<Archive<'a>> {
-        let archive = Archive::from_window(self.archive.clone(), limits);
-        archive.map_err(|error| match error {
-            Error::NotAnArchive => Error::damaged("a member's data has no header"),
-            other => other,
-        })
+        match Archive::from_window(self.archive.clone(), limits) {
+            Ok(archive) if archive.kind() != Kind::Bundle => Ok(archive),
+            Ok(_) | Err(Error::NotAnArchive) => Err(Error::damaged("a member's data has a wrong header")),
+            Err(error) => Err(error),
+        }
     }
 
     /// The file's own pages, if it shares its archive.
@@ -96,7 +96,7 @@ fn decode_shared(holder: &Archive) -> Result<Vec<u8>> {
     holder.restore_to_vec().or_else(|error| {
         let mut whole = Vec::new();
         let is_damage =
-            matches!(error, Error::Damaged(_) | Error::CutShort(_)) && holder.kind() == crate::Kind::Image;
+            matches!(error, Error::Damaged(_) | Error::CutShort(_)) && holder.kind() == Kind::Image;
         if is_damage && holder.salvage(&mut whole).is_ok() { Ok(whole) } else { Err(error) }
     })
 }

@@ -15,6 +15,7 @@ pub const MARKER: &[u8] = b"\x89REC";
 const FOLDER: u8 = 0;
 const LINK: u8 = 1;
 const FILE: u8 = 2;
+const LONGEST_METHOD: usize = 255;
 /// No offset or length is larger, so that sums of a few cannot overflow.
 const FARTHEST: u64 = 1 << 60;
 
@@ -24,6 +25,8 @@ pub struct Record {
     /// The length of the archive that follows the chunk, and of that with the recipes after it.
     pub archive_length: u64,
     pub data_length: u64,
+    /// The archive's methods by name, so that a listing need not read it.
+    pub method: String,
     pub entries: Vec<Entry>,
 }
 
@@ -115,6 +118,7 @@ impl Record {
         [offset, self.archive_length, self.data_length]
             .into_iter()
             .for_each(|number| bytes.put_varint(number));
+        bytes.put_string(self.method.as_bytes());
         self.entries.iter().for_each(|entry| entry.write(&mut bytes));
         bytes
     }
@@ -127,10 +131,11 @@ impl Record {
         )?;
         let (archive_length, data_length) = (distance(&mut fields)?, distance(&mut fields)?);
         intact(archive_length <= data_length, "a record's archive is longer than its data")?;
-        let mut entries = Vec::new();
+        let (method, mut entries) = (String::from_utf8_lossy(fields.string()?).into_owned(), Vec::new());
         while !fields.is_empty() {
             entries.push(Entry::read(&mut fields)?);
         }
-        Ok(Self { archive_length, data_length, entries })
+        intact(method.len() <= LONGEST_METHOD, "a record names too many methods")?;
+        Ok(Self { archive_length, data_length, method, entries })
     }
 }

@@ -84,7 +84,7 @@ impl Writer<'_> {
         self.record(&coded.record)?;
         coded.data.rewind()?;
         io::copy(&mut io::BufReader::with_capacity(1 << 16, coded.data), self.output)?;
-        self.methods.extend(coded.method.split('+').map(String::from));
+        self.methods.extend(coded.record.method.split('+').map(String::from));
         self.notes.extend(coded.notes);
         Ok(())
     }

@@ -15,10 +15,15 @@ const FORM: u8 = 1;
 /// No offset or length is larger, so that sums of a few cannot overflow.
 const FARTHEST: usize = usize::MAX / 16;
 
+/// Zeros between holes become a hole too, in whole stretches of this many, so a sparse file is never copied.
+const ZEROS: usize = 1 << 16;
+
 /// The envelope of one file.
 pub struct Envelope<'a> {
     /// The bytes outside the holes.
     pub rest: &'a [u8],
+    /// The holes that hold zeros.
+    pub zeros: Vec<Range<usize>>,
     pub pages: Vec<PageRecord>,
 }
 
@@ -52,6 +57,7 @@ pub enum Filling {
     Block(usize),
     Starts,
     Lengths,
+    Zeros,
 }
 
 impl Table {
@@ -61,8 +67,9 @@ impl Table {
 }
 
 /// The holes of a file, in order.
-pub fn holes(pages: &[PageRecord]) -> Vec<Hole> {
-    let mut holes = Vec::new();
+pub fn holes(pages: &[PageRecord], zeros: &[Range<usize>]) -> Vec<Hole> {
+    let zeros = zeros.iter().map(|span| Hole { span: span.clone(), page: 0, filling: Filling::Zeros });
+    let mut holes: Vec<_> = zeros.collect();
     for (page, record) in pages.iter().enumerate() {
         for (number, block) in record.blocks.iter().enumerate().filter(|(_, block)| block.cut > 0) {
             let span = block.span.start..block.span.start + block.cut;
@@ -78,14 +85,23 @@ pub fn holes(pages: &[PageRecord]) -> Vec<Hole> {
 
 /// The envelope of `file`, whose holes do not overlap.
 pub fn write(file: &[u8], pages: &[PageRecord]) -> Vec<u8> {
-    let (mut rest, mut position) = (Vec::new(), 0);
-    for hole in holes(pages) {
-        rest.extend_from_slice(&file[position..hole.span.start]);
-        position = hole.span.end;
+    let (mut rest, mut zeros, mut position) = (Vec::new(), Vec::<Range<usize>>::new(), 0);
+    for hole in
+        holes(pages, &[]).into_iter().map(|hole| hole.span).chain(std::iter::once(file.len()..file.len()))
+    {
+        for (start, stretch) in (position..).step_by(ZEROS).zip(file[position..hole.start].chunks(ZEROS)) {
+            match zeros.last_mut() {
+                _ if stretch != [0; ZEROS] => rest.extend_from_slice(stretch),
+                Some(run) if run.end == start => run.end += ZEROS,
+                _ => zeros.push(start..start + ZEROS),
+            }
+        }
+        position = hole.end;
     }
-    rest.extend_from_slice(&file[position..]);
     let mut bytes = vec![FORM];
     bytes.put_string(&rest);
+    bytes.put_varint(zeros.len() as u64);
+    zeros.iter().flat_map(|run| [run.start, run.len()]).for_each(|number| bytes.put_varint(number as u64));
     bytes.put_varint(pages.len() as u64);
     let mut end = 0;
     pages.iter().for_each(|page| page.write(&mut end, &mut bytes));
@@ -98,13 +114,19 @@ pub fn parse<'a>(
     mut planes: &[(usize, usize)],
     limits: &Limits,
 ) -> Result<Vec<Envelope<'a>>> {
-    let (mut fields, mut files, mut samples) = (Fields::new(bytes), Vec::new(), 0u64);
+    let (mut fields, mut files) = (Fields::new(bytes), Vec::new());
+    let (mut samples, mut zero_bytes) = (0u64, 0u64);
     while !fields.is_empty() {
         match fields.byte()? {
             FORM => {}
             form => return Err(Error::Newer(format!("envelope form {form}"))),
         }
-        let (rest, mut pages, mut end) = (fields.string()?, Vec::new(), 0);
+        let (rest, mut zeros, mut pages, mut end) = (fields.string()?, Vec::new(), Vec::new(), 0);
+        for _ in 0..fields.varint()? {
+            let (start, length) = (fields.at_most(FARTHEST)?, fields.at_most(FARTHEST)?);
+            zero_bytes = limits.check_memory(zero_bytes.saturating_add(length as u64))? as u64;
+            zeros.push(start..start + length);
+        }
         for _ in 0..fields.varint()? {
             let (layout, padded) = read_layout(&mut fields, &mut planes)?;
             samples = samples.saturating_add(padded);
@@ -113,7 +135,7 @@ pub fn parse<'a>(
             pages.push(PageRecord::read(layout, &mut end, &mut fields)?);
         }
         intact(!pages.is_empty(), "an envelope has no pages")?;
-        files.push(Envelope { rest, pages });
+        files.push(Envelope { rest, zeros, pages });
     }
     intact(planes.is_empty(), "the envelope leaves planes unused")?;
     Ok(files)

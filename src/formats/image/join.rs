@@ -1,6 +1,6 @@
 //! Puts an image file together again from its envelope and planes.
 
-use std::io::Write;
+use std::io::{self, Read, Write};
 
 use rayon::prelude::*;
 
@@ -33,7 +33,7 @@ impl<'a> Envelope<'a> {
     /// Each hole with the bytes before it, and the bytes after the last.
     pub fn pieces(&self) -> Result<(Vec<(&'a [u8], Hole)>, &'a [u8])> {
         let (mut rest, mut position) = (Fields::new(self.rest), 0);
-        let pieces = envelope::holes(&self.pages).into_iter().map(|hole| {
+        let pieces = envelope::holes(&self.pages, &self.zeros).into_iter().map(|hole| {
             let gap = hole.span.start.checked_sub(std::mem::replace(&mut position, hole.span.end));
             Ok((rest.take(gap.ok_or_else(|| Error::damaged("two holes of the envelope overlap"))?)?, hole))
         });
@@ -53,9 +53,9 @@ impl Joiner<'_> {
         let mut pieces = &pieces[..];
         while let Some((before, hole)) = pieces.first() {
             let mut count = 1;
-            if let Some(number) = self.plain_block(hole) {
+            if self.is_streamed(hole) {
                 output.write_all(before)?;
-                self.stream(hole.page, number, output)?;
+                self.stream(hole, output)?;
             } else {
                 count = self.batch_length(pieces);
                 let filled: Vec<_> = pieces[..count].par_iter().map(|(_, hole)| self.fill(hole)).collect();
@@ -69,12 +69,12 @@ impl Joiner<'_> {
         Ok(output.write_all(tail)?)
     }
 
-    /// The block of a hole that is just its rows, which need never be in memory together.
-    fn plain_block(&self, hole: &Hole) -> Option<usize> {
-        let Filling::Block(number) = hole.filling else { return None };
+    /// Whether a hole is just zeros or rows, which need never be in memory together.
+    fn is_streamed(&self, hole: &Hole) -> bool {
+        let Filling::Block(number) = hole.filling else { return matches!(hole.filling, Filling::Zeros) };
         let PageRecord { layout, blocks, .. } = &self.file.pages[hole.page];
         let is_rows = hole.span.len() == layout.row_length() * layout.block(number).place.height;
-        (layout.packing == Packing::None && is_rows && blocks[number].residue.is_empty()).then_some(number)
+        layout.packing == Packing::None && is_rows && blocks[number].residue.is_empty()
     }
 
     fn batch_length(&self, pieces: &[(&[u8], Hole)]) -> usize {
@@ -84,7 +84,7 @@ impl Joiner<'_> {
             let layout = &self.file.pages[hole.page].layout;
             let is_full = count >= threads && bytes >= threads * BATCH;
             bytes = bytes.saturating_add(layout.row_length() * layout.block_height);
-            is_full || self.plain_block(hole).is_some()
+            is_full || self.is_streamed(hole)
         };
         pieces.iter().enumerate().position(ends_batch).unwrap_or(pieces.len())
     }
@@ -94,10 +94,13 @@ impl Joiner<'_> {
         planes.map(|plane| &plane.samples[block.place.y * plane.width..]).collect()
     }
 
-    fn stream(&self, page: usize, number: usize, output: &mut dyn Write) -> Result<()> {
-        let layout = &self.file.pages[page].layout;
+    fn stream(&self, hole: &Hole, output: &mut dyn Write) -> Result<()> {
+        let Filling::Block(number) = hole.filling else {
+            return Ok(io::copy(&mut io::repeat(0).take(hole.span.len() as u64), output).map(drop)?);
+        };
+        let layout = &self.file.pages[hole.page].layout;
         let block = layout.block(number);
-        let band = self.band(page, &block);
+        let band = self.band(hole.page, &block);
         let (mut rows, mut run) = (RowWriter::new(layout, &block, &band), Vec::new());
         for y in 0..block.place.height {
             rows.append_row(y, &mut run);
@@ -115,6 +118,7 @@ impl Joiner<'_> {
         let number = match hole.filling {
             Filling::Starts => return Ok(table(spans.map(|span| span.start), hole, layout.big_endian)),
             Filling::Lengths => return Ok(table(spans.map(|span| span.len()), hole, layout.big_endian)),
+            Filling::Zeros => unreachable!("zeros are streamed"),
             Filling::Block(number) => number,
         };
         let (block, record) = (layout.block(number), &page.blocks[number]);

@@ -8,7 +8,7 @@ use spotpack::options::{Raw, RawShape, SampleType};
 use spotpack::text::printable;
 use spotpack::{Input, Level, Options, Report, Result};
 
-use super::{EXTENSION, for_each, has_extension, names_folder, place, rate, wrong_usage};
+use super::{EXTENSION, Taken, for_each, has_extension, names_folder, place, rate, wrong_usage};
 use crate::limits::LimitFlags;
 use crate::output::{Destination, grouped, is_standard, say, shown};
 use crate::progress::Bar;
@@ -55,6 +55,8 @@ pub struct Compress {
     tuning: Tuning,
     #[command(flatten)]
     limits: LimitFlags,
+    #[arg(skip)]
+    taken: Taken,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug)]
@@ -162,6 +164,7 @@ impl Compress {
         compress: impl FnOnce(&mut Destination, &Options) -> Result<Report>,
     ) -> Result<()> {
         let source = if let [only] = inputs { shown(only) } else { format!("{} inputs", inputs.len()) };
+        self.taken.take(target)?;
         if self.skip_existing && target.is_file() {
             if !self.quiet {
                 say(format_args!("{source}: skipped, as {} exists", shown(target)));
@@ -191,8 +194,8 @@ fn summary(report: &Report) -> String {
     let (before, after) = (report.original_bytes, report.archive_bytes);
     let sizes =
         format!("{} -> {} bytes, ratio {:.3}", grouped(before), grouped(after), before as f64 / after as f64);
-    match report.symbols {
-        0 => format!("{sizes}, {}", report.method),
-        symbols => format!("{sizes}, {}, {}", rate(after, symbols, report.unit), report.method),
-    }
+    let rate =
+        (report.symbols > 0 && report.unit != "byte").then(|| rate(after, report.symbols, report.unit));
+    let method = Some(report.method.clone()).filter(|method| !method.is_empty());
+    [Some(sizes), rate, method].into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

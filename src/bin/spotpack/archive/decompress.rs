@@ -7,7 +7,7 @@ use spotpack::text::printable;
 use spotpack::{Archive, Cut, Error, ImageFormat, Kind, Region, Result, View};
 
 use super::cut::{CutFlags, describe};
-use super::{for_each, has_extension, names_folder, place, wrong_usage};
+use super::{Taken, for_each, has_extension, names_folder, place, wrong_usage};
 use crate::limits::LimitFlags;
 use crate::output::{Destination, is_standard, say, shown};
 use crate::progress::Bar;
@@ -42,6 +42,8 @@ pub struct Decompress {
     quiet: bool,
     #[command(flatten)]
     limits: LimitFlags,
+    #[arg(skip)]
+    taken: Taken,
 }
 
 impl Decompress {
@@ -57,9 +59,19 @@ impl Decompress {
     }
 
     fn one_archive(&self, path: &Path) -> Result<()> {
-        let is_picture = self.cut.cut().is_some() || self.page.is_some();
+        let limits = self.limits.limits();
+        let is_plain =
+            self.cut.cut().is_none() && self.page.is_none() && self.region.is_none() && self.member.is_none();
+        if is_plain && !self.salvage && is_standard(path) && self.output.as_deref().is_none_or(is_standard) {
+            // From pipe to pipe, a sequence flows through without a copy on disk.
+            return self.write(path, path, |output| {
+                spotpack::decompress_stream(std::io::stdin().lock(), output, &limits)
+            });
+        }
         let bar = Bar::new(path);
-        let mut archive = self.cut.open(path, self.member.as_deref(), &self.limits.limits())?;
+        let mut archive = self.cut.open(path, self.member.as_deref(), &limits)?;
+        let is_picture =
+            self.cut.cut().is_some() || self.page.is_some() || (!self.salvage && archive.max_error()? > 0);
         if !self.quiet {
             archive = archive.with_progress(bar.progress());
         }
@@ -103,6 +115,7 @@ impl Decompress {
         target: &Path,
         fill: impl FnOnce(&mut Destination) -> Result<T>,
     ) -> Result<T> {
+        self.taken.take(target)?;
         let mut output = Destination::create(target, self.force, &[path])?;
         let result = fill(&mut output)?;
         output.commit().map(|()| result)
@@ -136,12 +149,12 @@ impl Decompress {
 
     /// Writes a preview, a page or a region, and says how near the original it is.
     fn picture(&self, archive: &Archive, path: &Path) -> Result<(PathBuf, String)> {
-        let pages = archive.pages()?.len();
+        let (pages, is_truncated) = (archive.pages()?.len(), archive.max_error()? > 0);
         let mut view = View::default();
         view.cut = self.cut.cut();
         view.page = self.page.unwrap_or(0);
         view.region = self.region.as_deref().map(region).transpose()?;
-        let target = self.target(path, |name| self.picture_name(name))?;
+        let target = self.target(path, |name| self.picture_name(name, is_truncated))?;
         let format = match ImageFormat::from_path(&target) {
             Some(format) => format,
             None if target.extension().is_none() => ImageFormat::Tiff,
@@ -162,13 +175,14 @@ impl Decompress {
     }
 
     /// A name that says what the picture is, and so is never the original's.
-    fn picture_name(&self, original: &Path) -> PathBuf {
+    fn picture_name(&self, original: &Path, is_truncated: bool) -> PathBuf {
         let cut = self.cut.cut().map(|cut| match cut {
             Cut::Bpp(rate) => format!("{rate}bpp"),
             Cut::MaxError(error) => format!("error{error}"),
             Cut::Bytes(bytes) => format!("{bytes}bytes"),
             _ => "cut".into(),
         });
+        let cut = cut.or(is_truncated.then(|| "lossy".into()));
         let region = self.region.as_deref().and_then(|text| region(text).ok());
         let region = region.map(|Region { x, y, width, height }| format!("{width}x{height}+{x}+{y}"));
         let marks: Vec<_> =

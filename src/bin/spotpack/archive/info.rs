@@ -49,7 +49,7 @@ fn overview(info: &Info) -> Result<()> {
     line("original", &format!("{} bytes", grouped(info.original_bytes)))?;
     let ratio = info.original_bytes as f64 / info.archive_bytes as f64;
     line("archive", &format!("{} bytes, ratio {ratio:.3}", grouped(info.archive_bytes)))?;
-    if info.symbols > 0 && info.kind != Kind::Bundle {
+    if info.symbols > 0 && info.kind != Kind::Bundle && info.unit != "byte" {
         let rate = rate(info.archive_bytes, info.symbols, info.unit);
         line("modelled", &format!("{} {}s, {rate}", grouped(info.symbols), info.unit))?;
     }
@@ -93,7 +93,7 @@ fn members(info: &Info) -> Result<()> {
         let name = shown(&member.path);
         let remark =
             member.remark.as_ref().map_or(String::new(), |remark| format!("  ({})", printable(remark)));
-        let method = printable(member.method.as_deref().unwrap_or("(damaged)"));
+        let method = printable(member.method.as_deref().unwrap_or("(cut short)"));
         match member.kind {
             MemberKind::File => print(format_args!(
                 "{:>13} {:>13}  {method:<14} {name}{remark}",

@@ -7,12 +7,14 @@ mod info;
 mod truncate;
 mod verify;
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use spotpack::{Archive, Error, Limits, Result};
 
-use crate::output::{complain, is_standard};
+use crate::output::{complain, is_standard, shown};
 
 /// The extension of an archive.
 const EXTENSION: &str = "spk";
@@ -65,7 +67,10 @@ fn open(path: &Path, limits: &Limits) -> Result<Archive<'static>> {
 
 /// The member that `--member` names, or else the archive itself.
 fn narrow(archive: Archive<'static>, member: Option<&Path>) -> Result<Archive<'static>> {
-    member.map_or(Ok(archive.clone()), |member| archive.member(member))
+    match member {
+        Some(member) => archive.member(member),
+        None => Ok(archive),
+    }
 }
 
 fn has_extension(path: &Path) -> bool {
@@ -93,6 +98,22 @@ fn place(default: PathBuf, output: Option<&Path>) -> Result<PathBuf> {
             Ok(folder.join(default.file_name().unwrap_or_default()))
         }
         Some(file) => Ok(file.into()),
+    }
+}
+
+/// The outputs of this run, so that no result takes another's place, whatever the flags.
+#[derive(Debug, Default)]
+struct Taken(RefCell<BTreeSet<PathBuf>>);
+
+impl Taken {
+    fn take(&self, target: &Path) -> Result<()> {
+        if is_standard(target) || self.0.borrow_mut().insert(target.into()) {
+            return Ok(());
+        }
+        wrong_usage(format!(
+            "{} is the output of an earlier input too; give this one another with -o",
+            shown(target)
+        ))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use spotpack::{Kind, Result};
+use spotpack::Result;
 
 use super::{for_each, open};
 use crate::limits::LimitFlags;
@@ -32,9 +32,7 @@ impl Verify {
             let bar = Bar::new(path);
             archive.clone().with_progress(bar.progress()).verify()?;
             drop(bar);
-            let last =
-                if archive.kind() == Kind::Image { archive.info()?.truncation_points.pop() } else { None };
-            match last.map_or(0, |last| last.max_error) {
+            match archive.max_error()? {
                 0 => say(format_args!("{}: ok", shown(path))),
                 error => say(format_args!("{}: ok, but truncated: largest error {error}", shown(path))),
             }

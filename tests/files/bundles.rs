@@ -1,0 +1,143 @@
+//! Folders, copies, gzip members and pairs.
+
+use std::io::Cursor;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use spotpack::{Archive, Image, ImageFormat, Info, Limits, MemberInfo, View};
+
+use crate::previews::Counting;
+use crate::support::{folder_with, gzip, image_file, names, noise, read, refuse, run, scan};
+
+fn info(bundle: &[u8]) -> Info {
+    Archive::new(Cursor::new(bundle), &Limits::default()).unwrap().info().unwrap()
+}
+
+fn member<'a>(info: &'a Info, path: &str) -> &'a MemberInfo {
+    info.members.iter().find(|member| member.path == std::path::Path::new(path)).unwrap()
+}
+
+#[test]
+fn a_study_comes_back_with_each_file_by_its_own_coder() {
+    let tiff = image_file(&scan(90, 70), ImageFormat::Tiff);
+    let dna: Vec<u8> = b">one\n"
+        .iter()
+        .copied()
+        .chain(noise(4000).iter().map(|byte| b"ACGT"[usize::from(byte % 4)]))
+        .collect();
+    let (zipped, cut) = ([gzip(&tiff[..500]), gzip(&tiff[500..]), vec![0; 7]].concat(), &gzip(&dna)[..600]);
+    let files: [(&str, &[u8]); 7] = [
+        ("study/a/scan.tif", &tiff),
+        ("study/b/copy.tif", &tiff),
+        ("study/scan.tif.gz", &zipped),
+        ("study/one.fa.gz", &gzip(&dna)),
+        ("study/cut.gz", cut),
+        ("study/empty", b""),
+        ("study/noise", &noise(30_000)),
+    ];
+    let folder = folder_with(&files);
+    let here = folder.path();
+    std::fs::create_dir(here.join("study/nothing")).unwrap();
+    run(here, "compress study/ --level fast");
+    run(here, "decompress study.spk -o back");
+    files.iter().for_each(|(name, content)| {
+        assert!(read(here, &name.replace("study", "back")) == *content, "{name}")
+    });
+    assert!(names(&here.join("back/nothing")).is_empty());
+    refuse(here, 1, "decompress study.spk -o back", "--force");
+    run(here, "compress study -o other.spk --level fast --threads 1");
+    let bundle = read(here, "study.spk");
+    assert!(bundle == read(here, "other.spk"));
+
+    let info = info(&bundle);
+    assert_eq!(member(&info, "b/copy.tif").archive_bytes, 0);
+    assert_eq!(member(&info, "scan.tif.gz").method.as_deref(), Some("fast"));
+    assert_ne!(member(&info, "one.fa.gz").method.as_deref(), Some("stored"));
+    assert!(run(here, "info study.spk").0.contains("b/copy.tif  (same as a/scan.tif)"));
+
+    assert_eq!(
+        run(here, "decompress study.spk --member one.fa.gz --region one:1-4")
+            .0
+            .lines()
+            .nth(1)
+            .unwrap()
+            .as_bytes(),
+        &dna[5..9]
+    );
+    run(here, "decompress study.spk --member ./b/ -o only");
+    assert_eq!(names(&here.join("only")), ["copy.tif"]);
+    refuse(here, 1, "decompress study.spk --member absent", "no member 'absent'");
+    let (count, mut file) = (AtomicU64::new(0), Vec::new());
+    let archive = Archive::new(Counting(Cursor::new(bundle), &count), &Limits::default()).unwrap();
+    archive.member("one.fa.gz").unwrap().restore(&mut file).unwrap();
+    assert!(file == gzip(&dna) && count.load(Ordering::Relaxed) < 4000, "{count:?}");
+}
+
+#[test]
+fn several_inputs_keep_apart_even_with_one_name() {
+    let folder = folder_with(&[("x/a", b"first"), ("y/a", b"second"), ("y/b", b"third")]);
+    let here = folder.path();
+    run(here, "compress x/a y/b -o names.spk");
+    run(here, "compress x/a y/a -o paths.spk");
+    run(here, "decompress names.spk paths.spk");
+    assert_eq!(
+        (names(&here.join("names")), read(here, "paths/y/a")),
+        (vec!["a".into(), "b".into()], b"second".to_vec())
+    );
+    refuse(here, 1, "compress x/a absent -o bad.spk", "absent");
+    refuse(here, 1, "compress x y -o bad.spk --max-members 3", "--max-members");
+    refuse(here, 1, "compress x y -o bad.spk --max-nesting 0", "--max-nesting");
+    run(here, "compress y -o y/self.spk");
+    assert!(!here.join("bad.spk").exists() && info(&read(here, "y/self.spk")).members.len() == 2);
+}
+
+#[test]
+fn a_damaged_member_is_named_and_the_others_still_come() {
+    let folder = folder_with(&[("in/a", &noise(900)), ("in/b", &noise(901)), ("in/c", &noise(902))]);
+    let here = folder.path();
+    run(here, "compress in");
+    let mut bundle = read(here, "in.spk");
+    let middle = bundle.len() / 2;
+    bundle[middle] ^= 1;
+    std::fs::write(here.join("in.spk"), bundle).unwrap();
+    refuse(here, 1, "verify in.spk", "in.spk: the archive is damaged: member b:");
+    refuse(here, 1, "decompress in.spk -o out", "member b:");
+    assert_eq!((names(&here.join("out")), read(here, "out/c")), (vec!["a".into(), "c".into()], noise(902)));
+    refuse(here, 1, "decompress in.spk -o all --salvage", "bytes 0 to 900 are lost");
+    assert_eq!(names(&here.join("all")), ["a", "b", "c"]);
+}
+
+#[test]
+fn partners_are_found_by_content_and_still_give_previews() {
+    // Two dyes of one slide share much of their noise.
+    let (green, mut random) = (scan(160, 120), fastrand::Rng::with_seed(1));
+    let red =
+        Image::new(160, 120, green.samples().iter().map(|sample| sample / 2 + random.u16(..30)).collect())
+            .unwrap();
+    let other = spotpack::synthetic::scan_pair(160, 120, 2).green;
+    let [first, second, third] = [&green, &other, &red].map(|image| image_file(image, ImageFormat::Tiff));
+    let folder = folder_with(&[("in/a.tif", &first), ("in/b.tif", &second), ("in/c.tif.gz", &gzip(&third))]);
+    let here = folder.path();
+    run(here, "compress in --progressive");
+    let mut bundle = read(here, "in.spk");
+    let info = info(&bundle);
+    assert_eq!(member(&info, "a.tif").remark.as_deref(), Some("paired with c.tif.gz"));
+    assert_eq!(member(&info, "b.tif").remark, None);
+    run(here, "decompress in.spk -o out");
+    assert!(read(here, "out/a.tif") == first && read(here, "out/c.tif.gz") == gzip(&third));
+
+    run(here, "decompress in.spk --member c.tif.gz --max-error 8 --region 0,1,160,2 -o part.png");
+    assert!(run(here, "truncate in.spk --member c.tif.gz --max-error 8 -o small.spk").1.contains("--page 1"));
+    run(here, "decompress small.spk --page 1 --region 0,1,160,2 -o same.png");
+    let part = spotpack::read_image(here.join("part.png"), &View::default()).unwrap().image;
+    assert!(part.samples().iter().zip(&red.samples()[160..]).all(|(a, b)| a.abs_diff(*b) <= 8));
+    assert_eq!(read(here, "part.png"), read(here, "same.png"));
+
+    // Damage to a late piece of one partner spares the other.
+    let late = member(&info, "a.tif").archive_bytes as usize * 3 / 2;
+    bundle[late] ^= 1;
+    let archive = Archive::new(Cursor::new(bundle), &Limits::default()).unwrap();
+    assert_eq!(
+        ["a.tif", "c.tif.gz"].iter().filter(|name| archive.member(name).unwrap().verify().is_ok()).count(),
+        1
+    );
+}

@@ -1,0 +1,80 @@
+//! The real files of the corpus.
+
+use spotpack::{Archive, Limits, Options, View};
+
+use crate::common::{corpus, corpus_files};
+use crate::support::{fast, round_trip};
+
+/// JPEG, Zstandard, 32-bit and floating-point samples, and tiles so small that a model does not pay.
+const UNMODELLED: [&str; 5] =
+    ["hopper_jpg", "int16_zstd", "flower-minisblack-32", "predictor-3-gray-f32", "subsubifds"];
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs SPOTPACK_CORPUS")]
+fn every_image_comes_back_and_its_archive_shows_its_pixels() {
+    let files = ["arrays", "other-16bit", "tiff-variety"].into_iter().flat_map(corpus_files);
+    for path in files.chain([corpus("other-formats/affymetrix.DAT")]) {
+        let (archive, report) = round_trip(&std::fs::read(&path).unwrap(), &fast());
+        if report.method == "stored" {
+            assert!(
+                UNMODELLED.iter().any(|name| path.file_stem().unwrap() == *name) && report.notes.len() == 1,
+                "{path:?}"
+            );
+            continue;
+        }
+        assert!(report.notes.is_empty(), "{path:?}: {:?}", report.notes);
+        assert!(
+            spotpack::decode(&archive).unwrap()
+                == spotpack::read_image(&path, &View::default()).unwrap().image
+        );
+    }
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs SPOTPACK_CORPUS")]
+fn our_pixels_are_those_of_the_tiff_crate() {
+    let mut compared = 0;
+    for path in ["other-16bit", "tiff-variety"].into_iter().flat_map(corpus_files) {
+        let theirs = tiff::decoder::Decoder::new(std::fs::File::open(&path).unwrap())
+            .and_then(|mut decoder| decoder.read_image());
+        let Ok(tiff::decoder::DecodingResult::U16(theirs)) = theirs else { continue };
+        let ours = spotpack::read_image(&path, &View::default()).unwrap().image;
+        if ours.channels().len() == 1 && ours.bits() == 16 {
+            let inversion = if ours.is_min_white() { u16::MAX } else { 0 };
+            assert!(ours.samples().iter().map(|sample| sample ^ inversion).eq(theirs), "{path:?}");
+            compared += 1;
+        }
+    }
+    assert!(compared >= 12);
+    let pixels = |name| spotpack::read_image(corpus(name), &View::default()).unwrap().image;
+    assert!(pixels("other-formats/affymetrix.DAT") == pixels("arrays/affymetrix_dat.tif"));
+    assert_eq!(pixels("tiff-variety/hopper_jpg.tif").channels().len(), 3);
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs SPOTPACK_CORPUS")]
+fn real_gzip_members_are_modelled() {
+    let (paths, mut bundle) =
+        (["other-formats/apoa1_1230c1_green.pgm.gz", "maf/mm8_chrM.maf.bgz"].map(corpus), Vec::new());
+    let report = spotpack::compress_bundle(&paths, &mut bundle, &fast()).unwrap();
+    assert!(!report.method.contains("stored"), "{report:?}");
+    let archive = Archive::new(std::io::Cursor::new(bundle), &Limits::default()).unwrap();
+    for path in paths {
+        let mut file = Vec::new();
+        archive.member(path.file_name().unwrap()).unwrap().restore(&mut file).unwrap();
+        assert!(file == std::fs::read(path).unwrap());
+    }
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs SPOTPACK_CORPUS")]
+fn the_apoa1_pair_is_a_percent_smaller_as_one_bundle() {
+    let paths = ["arrays/apoa1_1230c1_green.tif", "arrays/apoa1_1230c1_red.tif"].map(corpus);
+    let options = Options::default();
+    let apart: usize = paths
+        .iter()
+        .map(|path| spotpack::compress(&std::fs::read(path).unwrap(), &options).unwrap().len())
+        .sum();
+    let together = spotpack::compress_bundle(&paths, std::io::sink(), &options).unwrap().archive_bytes;
+    assert!(together * 100 <= apart as u64 * 99, "{together} against {apart}");
+}

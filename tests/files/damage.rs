@@ -1,0 +1,126 @@
+//! Cut, altered and foreign archives.
+
+use std::io::Cursor;
+
+use spotpack::{Archive, Image, ImageFormat, Limits, View};
+
+use crate::support::{chunk, fast, folder_with, gzip, image_file, names, noise, read, refuse, run, samples};
+use crate::tiff_writer::{Form, Tiff};
+
+#[test]
+fn a_bad_archive_leaves_no_file() {
+    let archive =
+        spotpack::compress(&Tiff::single(Form::new(50, 40), &[samples(50, 40, 16, 1)], |_| {}), &fast())
+            .unwrap();
+    let mut altered = archive.clone();
+    altered[archive.len() - 20] ^= 4;
+    let longer = [&archive[..], b"!"].concat();
+    let bad: [(&str, &[u8]); 5] = [
+        ("a.spk", &altered),
+        ("c.spk", &archive[..99]),
+        ("e.spk", b""),
+        ("f.spk", b"PK\x03\x04"),
+        ("l.spk", &longer),
+    ];
+    let folder = folder_with(&bad);
+    for ((name, _), words) in
+        bad.iter().zip(["damaged", "cut short", "not a spotpack", "not a spotpack", "follows its end"])
+    {
+        assert!(refuse(folder.path(), 1, &format!("decompress {name}"), words).contains(name));
+        refuse(folder.path(), 1, &format!("verify {name}"), words);
+    }
+    assert_eq!(names(folder.path()).len(), bad.len());
+}
+
+#[test]
+fn salvage_writes_the_rest_and_says_what_is_missing() {
+    let image = Image::new(2100, 40, samples(2100, 40, 16, 1)).unwrap();
+    let mut archive = spotpack::compress(&image_file(&image, ImageFormat::Tiff), &fast()).unwrap();
+    let last = archive.len() - 9;
+    archive[last] ^= 1;
+    let folder = folder_with(&[("scan.tif.spk", &archive)]);
+    let said = refuse(folder.path(), 1, "decompress scan.tif.spk --salvage", "the region ");
+    let region = said.split("the region ").nth(1).unwrap().split(' ').next().unwrap();
+    let region: Vec<usize> = region.split(',').map(|number| number.parse().unwrap()).collect();
+    let found =
+        spotpack::read_image(folder.path().join("scan.salvaged.tif"), &View::default()).unwrap().image;
+    let is_lost = |at: usize| (region[0]..region[0] + region[2]).contains(&(at % 2100));
+    assert!(
+        region[2] < 2100
+            && (0..2100 * 40).all(|at| is_lost(at) || found.samples()[at] == image.samples()[at])
+    );
+}
+
+#[test]
+fn every_cut_and_flip_of_a_bundle_is_noticed_and_gives_no_wrong_bytes() {
+    let scan = Tiff::single(Form::new(20, 16), &[samples(20, 16, 16, 1)], |_| {});
+    let files: [(&str, &[u8]); 3] =
+        [("in/a", b"first"), ("in/b.tif.gz", &gzip(&scan)), ("in/c/d", &noise(30))];
+    let folder = folder_with(&files);
+    run(folder.path(), "compress in --level fast");
+    let bundle = read(folder.path(), "in.spk");
+    let cuts = (0..bundle.len()).map(|length| (bundle[..length].to_vec(), 0));
+    let flips = (6..bundle.len()).map(|at| {
+        let mut altered = bundle.clone();
+        altered[at] ^= 1 << (at % 8);
+        (altered, files.len() - 1)
+    });
+    for (bad, least) in cuts.chain(flips) {
+        let Ok(archive) = Archive::new(Cursor::new(bad), &Limits::default()) else { continue };
+        assert!(archive.verify().is_err());
+        let restored = files.iter().filter(|(name, content)| {
+            let mut file = Vec::new();
+            let outcome = archive.member(&name[3..]).and_then(|member| member.restore(&mut file));
+            assert!(outcome.is_err() || file == *content);
+            outcome.is_ok()
+        });
+        assert!(restored.count() >= least);
+    }
+}
+
+/// Splits an archive into its header and the tag and payload of each chunk, all of which are short.
+fn chunks(archive: &[u8]) -> Vec<(u8, Vec<u8>)> {
+    let mut rest = &archive[6..];
+    let next = || {
+        let (tag, size) = (*rest.first()?, rest[1..].iter().position(|&byte| byte < 0x80)? + 1);
+        let length = rest[1..=size].iter().rfold(0, |length, byte| length << 7 | usize::from(byte & 0x7f));
+        let payload = rest[1 + size..][..length].to_vec();
+        rest = &rest[size + length + 5..];
+        Some((tag, payload))
+    };
+    std::iter::from_fn(next).collect()
+}
+
+#[test]
+fn a_damaged_envelope_behind_its_checksum_does_no_harm() {
+    let mut limits = Limits::default();
+    (limits.memory, limits.pixels) = (1 << 22, 1 << 20);
+    let channels = [samples(40, 40, 12, 1), samples(40, 40, 12, 2)];
+    let tiff = |compression| {
+        Tiff::single(
+            Form { compression, bits: 12, tile: Some(32), padding: 1, ..Form::new(40, 40) },
+            &channels,
+            |_| {},
+        )
+    };
+    let png = image_file(&crate::support::scan(40, 40), ImageFormat::Png);
+    for file in [tiff(1), tiff(5), tiff(8), tiff(32773), png] {
+        let archive = spotpack::compress(&file, &fast()).unwrap();
+        let mut chunks = chunks(&archive);
+        let packed = &chunks.iter().find(|(tag, _)| *tag == b'V').expect("the image is modelled").1;
+        let body = &packed[packed.iter().position(|&byte| byte < 0x80).unwrap() + 1..];
+        let envelope = if packed[0] == 0 { body.to_vec() } else { zstd::decode_all(body).unwrap() };
+        for at in 0..envelope.len().min(500) {
+            chunks[1].1 = [&[0], &envelope[..]].concat();
+            chunks[1].1[1 + at] ^= 1 << (at % 8);
+            let bad = [
+                archive[..6].to_vec(),
+                chunks.iter().flat_map(|(tag, payload)| chunk(*tag, payload)).collect(),
+            ];
+            let (archive, mut output) =
+                (Archive::new(Cursor::new(bad.concat()), &limits).unwrap(), Vec::new());
+            assert!(archive.restore(&mut output).is_err() || output == file);
+            let _ = archive.write_pages(&View::default(), std::io::sink());
+        }
+    }
+}
