@@ -34,15 +34,24 @@ fn the_default_is_smaller_than_xz() {
         ("human_soft_masked.fa", 529_484),
         ("sars_cov_2.fasta.gz", 25_644),
     ] {
-        assert!(round_trip(&content(name), &at(Level::Default)).0.len() < xz, "{name}");
+        assert!(size(name, Level::Default) < xz, "{name}");
     }
 }
 
 #[test]
 #[cfg_attr(not(corpus), ignore = "needs SPOTPACK_CORPUS")]
 fn best_is_smaller_than_geco3_and_xm_as_published() {
-    assert!(round_trip(&content("AeCa.seq"), &at(Level::Best)).0.len() < 386_017);
+    assert!(size("AeCa.seq", Level::Best) < 386_017);
     assert!(size("ecoli_k12.fna.gz", Level::Best) < 1_110_092);
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs SPOTPACK_CORPUS")]
+fn real_repeats_come_back() {
+    let file = content("chimp_soft_masked.fa");
+    for level in [Level::Default, Level::Best] {
+        assert!(round_trip(&file[..200_000], &at(level)).0.len() < 200_000 / 4);
+    }
 }
 
 #[test]

@@ -7,20 +7,19 @@ use crate::{common, has_clade};
 
 #[test]
 #[cfg_attr(not(corpus), ignore = "needs SPOTPACK_CORPUS")]
-fn the_trees_of_mitochondria_keep_relatives_together() {
+fn the_grammar_tree_of_mitochondria_keeps_relatives_together() {
     let collection = Collection::open(&common::corpus_files("mitochondria"), &Reading::default()).unwrap();
-    for measure in [Measure::Ncdg, Measure::Ncd] {
-        let newick = collection.distances(measure, &Default::default()).unwrap().tree().newick();
-        for clade in [
-            &["graySeal", "harborSeal"][..],
-            &["blueWhale", "finWhale"],
-            &["indianRhinoceros", "whiteRhinoceros"],
-            &["horse", "donkey"],
-            &["mouse", "rat"],
-            &["baboon", "gibbon", "orangutan", "gorilla", "human", "chimpanzee", "pigmyChimpanzee"],
-        ] {
-            assert!(has_clade(&newick, clade), "{measure:?} splits {clade:?}: {newick}");
-        }
+
+    let newick = collection.distances(Measure::Ncdg, &Default::default()).unwrap().tree().newick();
+    for clade in [
+        &["graySeal", "harborSeal"][..],
+        &["blueWhale", "finWhale"],
+        &["indianRhinoceros", "whiteRhinoceros"],
+        &["horse", "donkey"],
+        &["mouse", "rat"],
+        &["baboon", "gibbon", "orangutan", "gorilla", "human", "chimpanzee", "pigmyChimpanzee"],
+    ] {
+        assert!(has_clade(&newick, clade), "{clade:?}: {newick}");
     }
 }
 

@@ -29,11 +29,10 @@ impl Topology {
             let pairs = (0..nodes.len()).flat_map(|y| (0..y).map(move |x| (x, y)));
             let (_, x, y) = pairs.map(strain).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are pairs");
             let between = matrix[x][y];
-            for other in 0..nodes.len() {
-                let distance =
-                    if other == x { 0.0 } else { (matrix[other][x] + matrix[other][y] - between) / 2.0 };
-                (matrix[other][x], matrix[x][other]) = (distance, distance);
-            }
+            let mut joined: Vec<f64> = matrix.iter().map(|row| (row[x] + row[y] - between) / 2.0).collect();
+            joined[x] = 0.0;
+            matrix.iter_mut().zip(&joined).for_each(|(row, &distance)| row[x] = distance);
+            matrix[x] = joined;
             nodes[x] = tree.add(&[nodes[x], nodes[y]]);
             nodes.swap_remove(y);
             matrix.swap_remove(y);

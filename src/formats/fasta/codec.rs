@@ -9,12 +9,13 @@ use super::select::RecordSelector;
 use crate::entropy::{Fields, PutFields};
 use crate::formats::stream::{CodedGroup, Group, GroupCodec, Selector};
 use crate::sequence::dna::{BaseCoder, names};
-use crate::{Level, Result};
+use crate::{Level, Limits, Result};
 
 pub(super) struct FastaCodec {
     pub name: &'static str,
     pub coder: BaseCoder,
     pub longest: usize,
+    pub limits: Limits,
 }
 
 impl GroupCodec for FastaCodec {
@@ -41,6 +42,7 @@ impl GroupCodec for FastaCodec {
     }
 
     fn encode(&self, group: &Group) -> Result<CodedGroup> {
+        self.limits.check_memory(self.coder.largest_table(group.bytes.len()))?;
         let level = match self.coder {
             BaseCoder::Copies => Level::Fast,
             BaseCoder::BestMixture => Level::Best,
@@ -63,6 +65,7 @@ impl GroupCodec for FastaCodec {
     }
 
     fn decode(&self, key: &[u8], payload: &[u8], length: usize) -> Result<Vec<u8>> {
+        self.limits.check_memory(self.coder.largest_table(length))?;
         let mut fields = Fields::new(payload);
         let layout = Layout::read(&mut fields, length)?;
         let flagged = fields.at_most(length * 2 + 1)?;
@@ -91,7 +94,8 @@ mod tests {
         let group = Group { bytes: group, carried: vec![0] };
         let extended = BaseCoder::Extended(ExtendedModel::new(2, 3, None).unwrap());
         for coder in [BaseCoder::Copies, BaseCoder::Mixture, BaseCoder::BestMixture, extended] {
-            let (codec, length) = (FastaCodec { name: "", coder, longest: 1000 }, group.bytes.len());
+            let (codec, length) =
+                (FastaCodec { name: "", coder, longest: 1000, limits: Limits::default() }, group.bytes.len());
             let CodedGroup { key, payload, .. } = codec.encode(&group).unwrap();
             assert_eq!(codec.decode(&key, &payload, length).unwrap(), group.bytes);
             let whole = [&key[..], &payload].concat();

@@ -3,6 +3,7 @@
 use crate::context::{BitProbability, IntegerModel};
 use crate::entropy::{Coder, Decoder, Encoder, Fields, PutFields, general};
 use crate::error::intact;
+use crate::sequence::dna::StreamEnd;
 use crate::{Level, Result};
 
 const MEMORY: u32 = 255;
@@ -58,6 +59,7 @@ impl Column {
         let (mut model, mut decoder) = (Model::default(), Decoder::new(stored.rest()));
         for _ in 0..count {
             column.0.put_varint(model.code(&mut decoder, 0));
+            StreamEnd::of(stored.rest()).check(&decoder)?;
             intact(column.0.len() <= most, "a list of numbers is longer than its group")?;
         }
         Ok(column)

@@ -85,7 +85,8 @@ impl Layout {
 
     /// The group, which has at most `length` bytes.
     pub fn join(&self, text: &[u8], mut letters: &[u8], length: usize) -> Result<Vec<u8>> {
-        let mut group = Vec::with_capacity(length);
+        let mut group = Vec::new();
+        group.try_reserve_exact(length).map_err(std::io::Error::from)?;
         let mut add = |content: &[u8], ending: &[u8]| {
             intact(group.len() + content.len() + ending.len() <= length, "a group has too many lines")?;
             group.extend_from_slice(content);

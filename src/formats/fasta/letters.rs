@@ -61,7 +61,8 @@ pub(super) fn decode(mut input: Fields, count: usize, coder: BaseCoder) -> Resul
     bases.truncate(kept + last_gap);
     coder.decode(input.rest(), &mut bases)?;
 
-    let (mut letters, mut rest) = (Vec::with_capacity(count), &bases[..]);
+    let (mut letters, mut rest) = (Vec::new(), &bases[..]);
+    letters.try_reserve_exact(count).map_err(std::io::Error::from)?;
     let letter = |&base: &u8| BASES[usize::from(base & 3)];
     each_run(&others, count, |run| {
         letters.extend(rest[..run.gap].iter().map(letter));

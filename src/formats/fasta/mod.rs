@@ -64,7 +64,12 @@ impl StreamFormat for Fasta {
         Ok(Some(Plan { method, parameters, cutter: Box::new(FastaCutter::new(longest, content)) }))
     }
 
-    fn open(&self, method: MethodId, parameters: &[u8], _: &Limits) -> Result<Option<Box<dyn GroupCodec>>> {
+    fn open(
+        &self,
+        method: MethodId,
+        parameters: &[u8],
+        limits: &Limits,
+    ) -> Result<Option<Box<dyn GroupCodec>>> {
         let mut fields = Fields::new(parameters);
         let longest = fields.at_most(*GROUP_LENGTHS.end());
         let (name, coder) = match method {
@@ -76,7 +81,7 @@ impl StreamFormat for Fasta {
             _ => return Ok(None),
         };
         intact(fields.is_empty(), "a DNA method has too many parameters")?;
-        Ok(Some(Box::new(FastaCodec { name, coder, longest: longest? })))
+        Ok(Some(Box::new(FastaCodec { name, coder, longest: longest?, limits: *limits })))
     }
 }
 

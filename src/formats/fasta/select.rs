@@ -90,7 +90,7 @@ impl RecordSelector {
             if at == wanted.start {
                 self.end_line(output);
                 output.extend(format!(">{}\n", self.region).bytes());
-            } else if (at - wanted.start) % WIDTH == 0 {
+            } else if (at - wanted.start).is_multiple_of(WIDTH) {
                 output.push(b'\n');
             }
             output.push(letter);

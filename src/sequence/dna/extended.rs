@@ -4,6 +4,7 @@
 //! A word is coded a base at a time, which needs no table of 4ᵈ words. Its base number j, from 1, has
 //! the weight v(c w₁…wⱼ) + α 4^(d-j), and the shares of these weights multiply to equation 3.
 
+use super::StreamEnd;
 use crate::context::{CountTable, History};
 use crate::entropy::{Coder, Fields, PutFields};
 use crate::error::intact;
@@ -60,7 +61,7 @@ impl ExtendedModel {
         Ok(Self { order, depth, prior })
     }
 
-    pub(super) fn code(self, coder: &mut impl Coder, bases: &mut [u8]) -> Result<()> {
+    pub(super) fn code(self, coder: &mut impl Coder, bases: &mut [u8], end: StreamEnd) -> Result<()> {
         let memory = (bases.len() * MEMORY_A_BASE).clamp(1 << 12, MEMORY / self.depth as usize);
         let mut stages = Vec::new();
         for order in self.order..self.order + self.depth {
@@ -77,6 +78,7 @@ impl ExtendedModel {
             let symbol =
                 coder.symbol(usize::from(*base), &weights.map(|weight| (weight >> excess) as u32 + 1));
             *base = symbol as u8;
+            end.check(coder)?;
             // As in the paper, words are counted at every position, though coded at every d-th.
             for (history, table) in &mut stages {
                 let row = table.row_mut(history.context());
@@ -116,7 +118,7 @@ mod tests {
             }
             let mut encoder = Encoder::new();
             let model = ExtendedModel::new(order as u32, depth as u32, Some(Alpha::Given(alpha))).unwrap();
-            model.code(&mut encoder, &mut bases).unwrap();
+            model.code(&mut encoder, &mut bases, StreamEnd::NONE).unwrap();
             let length = encoder.finish_short().len() as f64;
             assert!((length - bits / 8.0).abs() < 6.0, "{length} against {}", bits / 8.0);
         }

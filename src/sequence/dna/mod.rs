@@ -4,9 +4,11 @@ mod copies;
 mod extended;
 mod mixture;
 pub(crate) mod names;
+mod overrun;
 mod strands;
 
 pub(crate) use extended::ExtendedModel;
+pub(crate) use overrun::StreamEnd;
 
 use crate::entropy::{Coder, Decoder, Encoder};
 use crate::{Level, Result};
@@ -38,13 +40,18 @@ impl BaseCoder {
         matches!(self, Self::Mixture | Self::BestMixture)
     }
 
+    /// A bound on the bytes in any one table for this many bases.
+    pub fn largest_table(self, bases: usize) -> u64 {
+        if self == Self::Copies { bases as u64 } else { (bases as u64 * 32).min(512 << 20) }
+    }
+
     /// Codes at most 2³⁰ bases.
     pub fn encode(self, mut bases: Vec<u8>) -> Result<Vec<u8>> {
         if self == Self::Copies {
             return copies::encode(&bases);
         }
         let mut encoder = Encoder::new();
-        self.model(&mut encoder, &mut bases)?;
+        self.model(&mut encoder, &mut bases, StreamEnd::NONE)?;
         Ok(encoder.finish_short())
     }
 
@@ -53,15 +60,15 @@ impl BaseCoder {
         if self == Self::Copies {
             copies::decode(stream, bases)
         } else {
-            self.model(&mut Decoder::new(stream), bases)
+            self.model(&mut Decoder::new(stream), bases, StreamEnd::of(stream))
         }
     }
 
-    fn model(self, coder: &mut impl Coder, bases: &mut [u8]) -> Result<()> {
+    fn model(self, coder: &mut impl Coder, bases: &mut [u8], end: StreamEnd) -> Result<()> {
         match self {
-            Self::Extended(model) => model.code(coder, bases),
-            Self::BestMixture => mixture::code(coder, &mixture::BEST, bases),
-            _ => mixture::code(coder, &mixture::DEFAULT, bases),
+            Self::Extended(model) => model.code(coder, bases, end),
+            Self::BestMixture => mixture::code(coder, &mixture::BEST, bases, end),
+            _ => mixture::code(coder, &mixture::DEFAULT, bases, end),
         }
     }
 }
@@ -86,6 +93,7 @@ mod tests {
                 let mut decoded = vec![0; bases.len()];
                 coder.decode(&stream, &mut decoded).unwrap();
                 assert!(decoded == bases);
+                assert!(coder.decode(&stream[..100], &mut vec![0; bases.len()]).is_err());
             }
         }
     }

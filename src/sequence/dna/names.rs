@@ -1,5 +1,7 @@
 //! The coder of record names and other lines of text, which mostly resemble the line before.
 
+use super::StreamEnd;
+use super::strands::hash;
 use crate::context::{BitProbability, LogisticMixer, squash, stretch};
 use crate::entropy::{Coder, Decoder, Encoder, Fields, PutFields, general};
 use crate::limits::zeroed;
@@ -19,7 +21,7 @@ pub(crate) fn pack(text: &[u8], level: Level) -> Result<Vec<u8>> {
         return Ok(plain);
     }
     let (mut modelled, mut encoder) = (Vec::new(), Encoder::new());
-    code(&mut encoder, &mut text.to_vec())?;
+    code(&mut encoder, &mut text.to_vec(), StreamEnd::NONE)?;
     modelled.put_varint(text.len() as u64);
     modelled.extend(encoder.finish_short());
     Ok(if modelled.len() < plain.len() { modelled } else { plain })
@@ -32,7 +34,7 @@ pub(crate) fn unpack(packed: &[u8], most: usize) -> Result<Vec<u8>> {
     if text.is_empty() {
         return general::unpack(fields.rest(), most as u64);
     }
-    code(&mut Decoder::new(fields.rest()), &mut text)?;
+    code(&mut Decoder::new(fields.rest()), &mut text, StreamEnd::of(fields.rest()))?;
     Ok(text)
 }
 
@@ -89,7 +91,7 @@ impl Place {
     }
 }
 
-fn code(coder: &mut impl Coder, text: &mut [u8]) -> Result<()> {
+fn code(coder: &mut impl Coder, text: &mut [u8], end: StreamEnd) -> Result<()> {
     let bits = (text.len().ilog2() + 7).clamp(12, 22);
     let mut table: Vec<u32> = zeroed(1 << bits)?;
     let mut mixers = [LogisticMixer::new([FIRST_WEIGHT; CONTEXTS]); CONTEXTS + 1];
@@ -100,8 +102,7 @@ fn code(coder: &mut impl Coder, text: &mut [u8]) -> Result<()> {
         for half in [text[at] >> 4, text[at] & 15] {
             // The decisions of half a byte share a cache line.
             let rows: [usize; CONTEXTS] = std::array::from_fn(|model| {
-                let hash = super::strands::hash(contexts[model]) ^ (byte << 4 | model as u64);
-                (super::strands::hash(hash) >> (64 - bits)) as usize
+                (hash(hash(contexts[model]) ^ (byte << 4 | model as u64)) >> (64 - bits)) as usize
             });
             let node = (0..4).rev().fold(1, |node, shift| {
                 let chances = rows.map(|row| BitProbability(table[row ^ node]));
@@ -119,6 +120,7 @@ fn code(coder: &mut impl Coder, text: &mut [u8]) -> Result<()> {
             byte = byte << 4 | (node as u64 & 15);
         }
         text[at] = byte as u8;
+        end.check(coder)?;
         place.advance(&text[..=at]);
     }
     Ok(())

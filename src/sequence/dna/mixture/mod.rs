@@ -19,8 +19,8 @@ use self::copy::Repeat;
 use self::recipe::Recipe;
 use self::repeats::RepeatPool;
 use self::settled::{SettledModel, marked};
-use super::HOLE;
 use super::strands::Strands;
+use super::{HOLE, StreamEnd};
 use crate::Result;
 use crate::entropy::Coder;
 
@@ -29,6 +29,7 @@ pub(super) fn code<const N: usize>(
     coder: &mut impl Coder,
     recipe: &Recipe<N>,
     bases: &mut [u8],
+    end: StreamEnd,
 ) -> Result<()> {
     let table_bits = (bases.len().max(1).ilog2() + 2).clamp(12, 26);
     let mut pool = RepeatPool::new(recipe.seeds, recipe.repeats, table_bits)?;
@@ -56,6 +57,7 @@ pub(super) fn code<const N: usize>(
             if !settled {
                 blend.learn_inverted(strands, recipe.batch);
             }
+            end.check(coder)?;
             pool.search(&bases[..=at], strands, recipe.batch, settled);
         }
     }
