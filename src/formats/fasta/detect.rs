@@ -17,7 +17,7 @@ pub(crate) enum Content {
 /// About as many letters, evenly spaced, tell what a sequence is.
 const SAMPLE: usize = 1 << 15;
 
-/// How many letters of each sort a sample of some sequence has, spaces aside.
+/// How many letters of each sort a sample of some sequence has.
 #[derive(Default)]
 pub(super) struct Composition {
     all: usize,
@@ -27,12 +27,18 @@ pub(super) struct Composition {
     blanks: usize,
     /// Bytes that no sequence has, such as digits.
     foreign: usize,
+    /// Not counted in `all`.
+    spaces: usize,
 }
 
 impl Composition {
     pub fn of(letters: &[u8]) -> Self {
         let mut composition = Self::default();
-        for letter in letters.iter().step_by((letters.len() / SAMPLE) | 1).filter(|&&letter| letter != b' ') {
+        for letter in letters.iter().step_by((letters.len() / SAMPLE) | 1) {
+            if *letter == b' ' {
+                composition.spaces += 1;
+                continue;
+            }
             composition.all += 1;
             match letter.to_ascii_uppercase() {
                 b'A' | b'C' | b'G' | b'T' | b'U' => composition.bases += 1,
@@ -55,12 +61,12 @@ pub(crate) fn detect(head: &[u8]) -> Option<Content> {
     let first = lines(head, Start::OfLine)
         .find(|line| line.kind == Kind::Header || line.letters().next().is_some())?;
     let composition = Composition::of(&Parts::split(head, Start::OfLine).letters);
-    let Composition { all, bases, blanks, foreign } = composition;
-    if first.kind == Kind::Header {
-        let content = if composition.is_nucleotides() { Content::Nucleotides } else { Content::Residues };
-        (foreign * 4 <= all).then_some(content)
-    } else {
-        ((bases + blanks) * 10 >= all * 9).then_some(Content::Bare)
+    let Composition { all, bases, blanks, foreign, spaces } = composition;
+    match first.kind {
+        Kind::Header if composition.is_nucleotides() => (foreign * 4 <= all).then_some(Content::Nucleotides),
+        // Prose that opens with a quotation has more spaces than any protein.
+        Kind::Header => ((foreign + spaces) * 8 <= all).then_some(Content::Residues),
+        _ => ((bases + blanks) * 10 >= all * 9).then_some(Content::Bare),
     }
 }
 
@@ -102,6 +108,7 @@ mod tests {
             (b"acgtnnacgt\n", Some(Content::Bare)),
             (b"AAABCC", None),
             (b">prompt\n1, 2, 3\n", None),
+            (b"> You wrote\nand here is my reply to it\n", None),
             (b"@read\nACGT\n+\nIIII\n", None),
             (b"\n\n", None),
             (b"", None),
