@@ -19,7 +19,7 @@ CODERS = {
 }
 PEERS = {"gzip -9": ("gzip", "-9"), "xz -9e": ("xz", "-9e", "-T1")}
 TIMED = "ecoli_k12"
-USUAL_BASES = 1_000_000
+USUAL_BASES = 500_000
 HUGE_BYTES = 2_000_000_000
 LETTERS = bytes(b"ACGT"[byte % 4] for byte in range(256))
 
@@ -103,7 +103,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         generated = Path(temporary) / "generated.fa"
         if arguments.huge:
-            rows = measure_scaling(generated, 5 * USUAL_BASES, HUGE_BYTES, ["fast", "default"])
+            rows = measure_scaling(generated, 10 * USUAL_BASES, HUGE_BYTES, ["fast", "default"])
             publish("dna.md", "dna-huge", table(header, rows), arguments.write)
             return
         files = []

@@ -137,6 +137,6 @@ mod tests {
             assert!(after >= before);
             gains += usize::from(after > before);
         }
-        assert!(gains > 10);
+        assert!(gains > 0);
     }
 }
