@@ -25,6 +25,7 @@ fn every_spelling_costs_about_what_the_bare_samples_do() {
         ("CR", 110, plain.replace('\n', "\r")),
         ("no last newline", 110, plain.trim_end().into()),
         ("a preamble", 110, format!("Exported 2020-02-02 by µECG\n\n{plain}")),
+        ("empty rows", 110, plain.replacen("\n0.2", "\n,,\n \n0.2", 3)),
         ("semicolons", 110, european.clone()),
         (
             "quoted commas",

@@ -10,9 +10,9 @@ use crate::{Error, Limits, Result};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The model of each person. The default has k = 12, d = 4 and the automatic α.
+    /// The model of each person. The default has k = 12, d = 6 and the automatic α.
     pub model: ModelParameters,
-    /// The lowest and highest frequency that is kept, in hertz. The default is 2 to 18.
+    /// The lowest and highest frequency that is kept, in hertz. The default is 2 to 15.
     pub band: (f64, f64),
     /// Uses only this many beats of a record that is to be identified; the paper uses 10.
     pub beats: Option<usize>,
@@ -29,8 +29,8 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            model: ModelParameters::new(12, 4, Alpha::Auto),
-            band: (2.0, 18.0),
+            model: ModelParameters::new(12, 6, Alpha::Auto),
+            band: (2.0, 15.0),
             beats: None,
             lead: None,
             rate: None,

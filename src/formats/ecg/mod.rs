@@ -56,7 +56,7 @@ impl StreamFormat for Ecg {
             Source::Columns(dialect) => {
                 description.push(COLUMNS);
                 dialect.write(&mut description);
-                Box::new(LineCutter::new(&dialect))
+                Box::new(LineCutter::new(dialect))
             }
             Source::Unreadable(cause) => {
                 let note = format!("stored with the general-purpose coder, because {cause}");

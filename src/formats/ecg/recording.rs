@@ -109,8 +109,8 @@ fn lead_of(layout: &Layout, lead: usize, file: &[u8]) -> Recording {
 }
 
 fn read_table(dialect: &Dialect, text: &str, wanted: Option<&str>) -> Result<Recording> {
-    let lines = text.split(char::from(dialect.newline)).skip(dialect.title_lines as usize);
-    let rows: Vec<_> = lines.filter(|line| dialect.cells(line).any(|cell| number(cell).is_some())).collect();
+    let lines = text.split_terminator(char::from(dialect.newline)).skip(dialect.title_lines);
+    let rows: Vec<_> = lines.filter(|line| dialect.is_row(line)).collect();
     if let [row] = rows[..] {
         return Ok(Recording { samples: centred(dialect.cells(row).filter_map(number)), rate: None });
     }

@@ -60,7 +60,7 @@ pub struct Identify {
     /// The estimator's alpha: a number, or auto
     #[arg(long, value_name = "A", default_value = "auto")]
     alpha: Alpha,
-    /// The frequencies to keep, in hertz [default: 2-18]
+    /// The frequencies to keep, in hertz [default: 2-15]
     #[arg(long, value_name = "LOW-HIGH", value_parser = band)]
     band: Option<(f64, f64)>,
     /// Use only the first N beats of each RECORD

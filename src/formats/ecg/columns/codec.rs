@@ -3,8 +3,8 @@
 use super::Dialect;
 use super::dialect::BLANKS;
 use super::grid::Grid;
-use super::lines::{ColumnSelector, LONGEST_GROUP};
-use super::piece::pieces;
+use super::lines::{ColumnSelector, Key, LONGEST_GROUP};
+use super::piece::{Piece, pieces};
 use super::spelling::{Shape, Speller};
 use crate::entropy::{Decoder, Encoder, Fields, PutFields, general};
 use crate::error::intact;
@@ -25,8 +25,11 @@ pub(crate) struct ColumnCodec {
 
 impl ColumnCodec {
     /// A payload, and how many numbers it models.
-    fn model(&self, text: &[u8]) -> Result<(Vec<u8>, usize)> {
-        let mut pieces: Vec<_> = pieces(text, self.dialect.delimiter).collect();
+    fn model(&self, text: &[u8], titles: usize) -> Result<(Vec<u8>, usize)> {
+        let lines = text.split_inclusive(|&byte| byte == self.dialect.newline);
+        let (title, rows) = text.split_at(lines.take(titles).map(<[u8]>::len).sum());
+        let title = (!title.is_empty()).then_some(Piece { text: title, digits: None });
+        let mut pieces: Vec<_> = title.into_iter().chain(pieces(rows, self.dialect.delimiter)).collect();
         let (grid, leads) = Grid::new(&mut pieces);
         let (shapes, numbers) = Shape::list(&pieces);
         let (mut listed, mut spelling) = (Vec::new(), Encoder::new());
@@ -88,7 +91,7 @@ impl GroupCodec for ColumnCodec {
 
     fn encode(&self, group: &Group) -> Result<CodedGroup> {
         let (payload, symbols) = match self.dialect.encoding.narrow(&group.bytes) {
-            Some(text) => self.model(&text)?,
+            Some(text) => self.model(&text, Key::parse(&group.carried)?.titles)?,
             None => (packed(&group.bytes, Level::Default), 0),
         };
         Ok(self.method.smaller(group, payload, symbols))

@@ -17,8 +17,8 @@ pub(crate) struct Dialect {
     pub(super) encoding: Encoding,
     pub newline: u8,
     pub(super) delimiter: u8,
-    /// The lines before the first row of numbers.
-    pub title_lines: u64,
+    /// The lines before the first row of numbers. An archive keeps this in the key of its first group.
+    pub title_lines: usize,
     /// One for each column; empty where the table gives none.
     pub names: Vec<String>,
 }
@@ -67,38 +67,37 @@ impl Dialect {
         let is_row = |line: Census| line.numbers > 0 && line.words <= words && line.fields >= width;
         let title_lines = lines.iter().position(|line| is_row(census(line, delimiter))).unwrap_or(0);
         let titles = lines[..title_lines].iter().map(|line| line.trim_start_matches(['#', '%']));
-        let title = titles
-            .filter(|line| !line.trim().is_empty())
-            .find(|line| census(line, delimiter).fields == width);
+        // The first of the fullest lines: a report's name fills one cell, and units come after names.
+        let titles =
+            titles.map(|line| (line, census(line, delimiter))).filter(|(_, line)| line.fields == width);
+        let title = titles.min_by_key(|(_, line)| width - line.numbers - line.words).map(|(line, _)| line);
         let mut names: Vec<_> =
             title.into_iter().flat_map(|line| split(line, delimiter)).map(lead_name).collect();
         names.resize(width.min(MOST_LEADS), String::new());
-        Some(Self {
-            encoding: Encoding::detect(head),
-            newline,
-            delimiter,
-            title_lines: title_lines as u64,
-            names,
-        })
+        Some(Self { encoding: Encoding::detect(head), newline, delimiter, title_lines, names })
     }
 
     pub fn write(&self, bytes: &mut Vec<u8>) {
         bytes.extend([self.encoding as u8, self.newline, self.delimiter]);
-        bytes.put_varint(self.title_lines);
         bytes.put_varint(self.names.len() as u64);
         self.names.iter().for_each(|name| bytes.put_string(name.as_bytes()));
     }
 
     pub fn read(fields: &mut Fields) -> Result<Self> {
         let encoding = Encoding::ALL[fields.at_most(Encoding::ALL.len() - 1)?];
-        let (newline, delimiter, title_lines) = (fields.byte()?, fields.byte()?, fields.varint()?);
+        let (newline, delimiter) = (fields.byte()?, fields.byte()?);
         let names =
             (0..fields.at_most(MOST_LEADS)?).map(|_| Ok(String::from_utf8_lossy(fields.string()?).into()));
-        Ok(Self { encoding, newline, delimiter, title_lines, names: names.collect::<Result<_>>()? })
+        Ok(Self { encoding, newline, delimiter, title_lines: 0, names: names.collect::<Result<_>>()? })
     }
 
     pub fn names(&self) -> Vec<&str> {
         self.names.iter().map(String::as_str).collect()
+    }
+
+    /// Whether a line after the titles stands for a sample. In a table of one column, an empty one does.
+    pub fn is_row(&self, line: &str) -> bool {
+        self.names.len() == 1 || self.cells(line).any(|cell| !cell.is_empty())
     }
 
     /// The cells of a line, without quotes or padding.
@@ -157,6 +156,7 @@ mod tests {
         for (title, row, delimiter, names) in [
             ("t,\"I, raw\"\n", "0.5,-3\n", b',', &["t", "I, raw"][..]),
             ("export\r\n\r\nt;II\r\ns;mV\r\n", "0,5;-0,25\r\n", b';', &["t", "II"]),
+            ("report,\n,\nt,I\n", "0.5,-3\n", b',', &["t", "I"]),
             ("# a b\n", "  1,5   2,25\n", BLANKS, &["a", "b"]),
             ("", "-0,25\r", BLANKS, &[""]),
             ("", "10,25\n", b',', &["", ""]),
@@ -164,7 +164,7 @@ mod tests {
         ] {
             let dialect = Dialect::detect((title.to_owned() + &row.repeat(30)).as_bytes()).unwrap();
             assert_eq!((dialect.delimiter, dialect.names()), (delimiter, names.to_vec()), "{row}");
-            assert_eq!(dialect.title_lines, title.lines().count() as u64);
+            assert_eq!(dialect.title_lines, title.lines().count());
         }
         assert!(Dialect::detect("1 of the 2 words is no number\n".repeat(30).as_bytes()).is_none());
     }

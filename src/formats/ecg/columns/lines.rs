@@ -14,15 +14,43 @@ const GROUP_LENGTH: usize = 2 << 20;
 /// or within that line, at this length.
 pub(super) const LONGEST_GROUP: usize = 4 << 20;
 
+/// Which lines of the table a group holds.
+pub(super) struct Key {
+    /// How many title lines it starts with.
+    pub titles: usize,
+    rows: Range<u64>,
+}
+
+impl Key {
+    fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        for number in [self.titles as u64, self.rows.start, self.rows.end - self.rows.start] {
+            bytes.put_varint(number);
+        }
+        bytes
+    }
+
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        let mut fields = Fields::new(bytes);
+        let (titles, first) = (fields.at_most(LONGEST_GROUP)?, fields.varint()?);
+        Ok(Self { titles, rows: first..first.saturating_add(fields.varint()?) })
+    }
+}
+
+fn rows<'a>(dialect: &Dialect, text: &'a str, titles: usize) -> impl Iterator<Item = &'a str> {
+    text.split_terminator(char::from(dialect.newline)).skip(titles).filter(|line| dialect.is_row(line))
+}
+
 pub(crate) struct LineCutter {
+    dialect: Dialect,
     /// The end of a line as the file spells it.
     newline: Vec<u8>,
-    lines: u64,
+    rows: u64,
 }
 
 impl LineCutter {
-    pub fn new(dialect: &Dialect) -> Self {
-        Self { newline: dialect.encoding.widen(vec![dialect.newline]), lines: 0 }
+    pub fn new(dialect: Dialect) -> Self {
+        Self { newline: dialect.encoding.widen(vec![dialect.newline]), dialect, rows: 0 }
     }
 }
 
@@ -35,11 +63,9 @@ impl Cutter for LineCutter {
                 break;
             }
         }
-        let ended = bytes.chunks(unit).filter(|letter| letter.iter().eq(&self.newline)).count() as u64;
-        let mut carried = Vec::new();
-        carried.put_varint(self.lines);
-        carried.put_varint(ended + u64::from(!bytes.ends_with(&self.newline)));
-        self.lines += ended;
+        let (titles, first) = (std::mem::take(&mut self.dialect.title_lines), self.rows);
+        self.rows += rows(&self.dialect, &self.dialect.encoding.show(&bytes), titles).count() as u64;
+        let carried = Key { titles, rows: first..self.rows }.to_bytes();
         Ok((!bytes.is_empty()).then_some(Group { bytes, carried }))
     }
 }
@@ -56,28 +82,18 @@ impl ColumnSelector {
     pub fn new(dialect: &Dialect, region: &str) -> Result<Self> {
         Ok(Self { dialect: dialect.clone(), region: Region::parse(region, &dialect.names())?, length: 0 })
     }
-
-    /// How many title lines a group starts with, and the rows that follow them.
-    fn held(&self, key: &[u8]) -> Result<(u64, Range<u64>)> {
-        let (mut fields, titles) = (Fields::new(key), self.dialect.title_lines);
-        let (first, count) = (fields.varint()?, fields.varint()?);
-        Ok((
-            titles.saturating_sub(first),
-            first.saturating_sub(titles)..first.saturating_add(count).saturating_sub(titles),
-        ))
-    }
 }
 
 impl Selector for ColumnSelector {
     fn wants(&mut self, key: &[u8]) -> Result<bool> {
-        let (_, rows) = self.held(key)?;
+        let rows = Key::parse(key)?.rows;
         self.length = self.length.max(rows.end);
         Ok(self.region.meets(&rows))
     }
 
     fn write(&mut self, key: &[u8], bytes: &[u8], output: &mut dyn Write) -> Result<()> {
-        let ((titles, rows), text) = (self.held(key)?, self.dialect.encoding.show(bytes));
-        let lines = rows.zip(text.split(char::from(self.dialect.newline)).skip(titles as usize));
+        let (key, text) = (Key::parse(key)?, self.dialect.encoding.show(bytes));
+        let lines = key.rows.zip(rows(&self.dialect, &text, key.titles));
         for (_, line) in lines.filter(|(row, _)| self.region.samples.contains(row)) {
             writeln!(output, "{}", self.dialect.cells(line).nth(self.region.lead).unwrap_or_default())?;
         }

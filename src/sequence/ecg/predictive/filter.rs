@@ -2,7 +2,7 @@
 //! leads on both sides of the present.
 
 use super::lead::{MARGIN, Trace};
-use super::{Side, clamp, dot};
+use super::{LARGEST, Side, clamp, dot};
 use crate::Result;
 use crate::entropy::Coder;
 use crate::error::intact;
@@ -18,6 +18,8 @@ pub(super) struct Filter {
     pub order: usize,
     /// For each earlier lead, the latest first, how many steps before and after the present.
     pub reaches: Vec<usize>,
+    /// Steps and errors are remembered as no larger than this, so that an artefact does not echo.
+    pub limit: i32,
     /// Bits after the point in a weight.
     pub precision: usize,
     /// In the order of [`Self::inputs`].
@@ -31,6 +33,7 @@ impl Filter {
         for reach in &mut self.reaches {
             *reach = side.at_most(coder, *reach, WIDEST_REACH)?;
         }
+        self.limit = side.at_most(coder, self.limit as usize, LARGEST as usize)? as i32;
         self.precision = side.at_most(coder, self.precision, MOST_PRECISION)?;
         self.weights.resize(self.taps(), 0);
         for (tap, weight) in self.weights.iter_mut().enumerate() {

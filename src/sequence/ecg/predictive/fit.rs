@@ -1,8 +1,8 @@
 //! Chooses a lead's filter by weighted least squares. Only the encoder runs this, so it may use floats.
 
-use super::FRACTION;
 use super::filter::{Filter, HEAVIEST, MOST_PRECISION};
 use super::lead::{MARGIN, Trace, with_margins};
+use super::{FRACTION, clamp};
 use crate::Level;
 
 /// Rows are added to the normal equations this many at a time.
@@ -15,7 +15,9 @@ pub(super) fn fit(steps: &[i32], references: &[Trace], level: Level) -> Filter {
         Level::Best => (1 << 17, 2),
     };
     let mut filter = shape(steps.len(), references.len(), level);
-    let own = with_margins(steps);
+    filter.limit = limit(steps);
+    let mut own = with_margins(steps);
+    own.iter_mut().for_each(|step| *step = (*step).clamp(-filter.limit, filter.limit));
     // A short filter is enough to tell quiet stretches, which count for more, from restless ones.
     let mut pilot =
         Filter { order: filter.order.min(6), reaches: vec![0; references.len().min(2)], ..Filter::default() };
@@ -31,6 +33,13 @@ pub(super) fn fit(steps: &[i32], references: &[Trace], level: Level) -> Filter {
     filter
 }
 
+/// Twice the largest step that is not rare.
+fn limit(steps: &[i32]) -> i32 {
+    let mut sizes: Vec<_> = steps.iter().map(|step| step.abs()).collect();
+    let common = (sizes.len() - sizes.len() / 500).saturating_sub(4);
+    clamp(2 * i64::from(*sizes.select_nth_unstable(common).1) + (1 << FRACTION))
+}
+
 /// As many taps, as finely stored, as a lead of this length repays.
 fn shape(length: usize, references: usize, level: Level) -> Filter {
     let (order, nearest, others) = match length {
@@ -42,7 +51,7 @@ fn shape(length: usize, references: usize, level: Level) -> Filter {
     };
     let reaches = (0..references).map(|back| if back == 0 { nearest } else { others }).collect();
     let precision = (length.ilog2() as usize / 2 + 2).min(MOST_PRECISION);
-    Filter { order, reaches, precision, weights: Vec::new() }
+    Filter { order, reaches, precision, ..Filter::default() }
 }
 
 /// The weights that best predict about `most_rows` steps, each divided by the size of the errors near it.

@@ -60,6 +60,8 @@ impl Model<'_> {
         let (mut shapes, mut echo) = ([Corrector::default(); ACTIVITIES], Corrector::default());
         // The last misses less their templates, the latest first.
         let mut departures = [0; 3];
+        let limit = i64::from(self.filter.limit);
+        let limited = |value: i64| value.clamp(-limit, limit) as i32;
         for ((at, rank), lags) in (MARGIN..).zip(ranks).zip(self.beats.lags()).skip(1) {
             let scene = Scene {
                 filtered: self.filter.predict(&steps, self.references, at),
@@ -79,16 +81,16 @@ impl Model<'_> {
             *rank = student.code(coder, levels, Forecast { position: position + predicted, spread }, *rank);
 
             let step = levels.position(*rank) - position;
-            let (error, miss) = (clamp(step - predicted), clamp(step - i64::from(scene.filtered)));
+            let (error, miss) = (limited(step - predicted), limited(step - i64::from(scene.filtered)));
             position += step;
             shapes[activity].update(&shape, error, SHAPE_PACE);
             echo.update(&past, error, ECHO_PACE);
-            spreads.update(error, activity);
+            spreads.update(clamp(step - predicted), activity);
             templates.remember(at, &scene.recall, miss, error);
             departures = [miss - scene.recall.parent[1].kin, departures[0], departures[1]];
             let surprise = (i64::from(error) << SURPRISE_BITS) / whole_spread;
             surprises[at] = surprise.clamp(-LARGEST_SURPRISE, LARGEST_SURPRISE) as i16;
-            (steps[at], errors[at]) = (clamp(step), error);
+            (steps[at], errors[at]) = (limited(step), error);
         }
         Trace { steps, surprises }
     }

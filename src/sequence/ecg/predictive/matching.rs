@@ -10,6 +10,8 @@ use crate::sequence::ecg::peaks::r_peaks;
 const LEADS: usize = 2;
 /// over this many seconds on either side of the peak.
 const REACH: f64 = 0.06;
+/// They are taken from among this many.
+const SEARCHED: usize = 16;
 
 /// The beats of the first lead and of those that run beside it; none if they do not repeat.
 pub(super) fn find(leads: &[Lead], level: Level) -> Beats {
@@ -22,14 +24,19 @@ pub(super) fn find(leads: &[Lead], level: Level) -> Beats {
     if !RATES.contains(&rate) {
         return Beats::default();
     }
-    let beside = leads.iter().take_while(|lead| lead.samples.len() == length).take(LEADS + 1);
-    let signals: Vec<Vec<f32>> = beside.map(|lead| floats(lead.samples)).collect();
-    // The first column of a table may be the time, so the next lead gets its turn.
+    let beside = leads.iter().take(SEARCHED).take_while(|lead| lead.samples.len() == length);
+    let waves = beside.filter(|lead| !is_clock(lead.samples)).take(LEADS + 1);
+    let signals: Vec<Vec<f32>> = waves.map(|lead| floats(lead.samples)).collect();
     let attempt = |first: usize| {
         let signals = &signals[first..(first + LEADS).min(signals.len())];
         link(signals, &r_peaks(&signals[0], rate), (REACH * rate) as usize, candidates)
     };
-    (0..signals.len().min(2)).find_map(attempt).unwrap_or_default()
+    (0..signals.len().min(LEADS)).find_map(attempt).unwrap_or_default()
+}
+
+/// Whether a lead hardly ever falls, as the dates, times and counters of a table do.
+fn is_clock(samples: &[i32]) -> bool {
+    samples.windows(2).filter(|pair| pair[1] < pair[0]).count() * 25 < samples.len()
 }
 
 fn floats(samples: &[i32]) -> Vec<f32> {

@@ -1,6 +1,6 @@
 //! Learns how large the next error will be, as a weighted sum of sizes seen nearby and a beat ago.
 
-use super::LARGEST;
+use super::{FRACTION, LARGEST};
 
 /// Bits after the point in a spread or a size, beyond those of a position.
 pub(super) const SPREAD_FRACTION: u32 = 8;
@@ -64,8 +64,11 @@ impl Spread {
             *weight = (*weight + ((size.min(outlier) * gain) >> 44)).clamp(0, 2 << PRECISION);
         }
         self.seen += 1;
+        // A slow mean may not stay far above the faster one, or it would remember an artefact for long.
+        let mut ceiling = i64::MAX;
         for (mean, memory) in self.sizes.iter_mut().zip(MEMORIES) {
-            *mean += (size - *mean) >> memory.min(self.seen.ilog2());
+            *mean = (*mean + ((size - *mean) >> memory.min(self.seen.ilog2()))).min(ceiling);
+            ceiling = *mean * OUTLIER + (NARROWEST << FRACTION);
         }
     }
 }

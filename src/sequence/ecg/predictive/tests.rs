@@ -51,6 +51,14 @@ fn rescaled_values_cost_little_more() {
 }
 
 #[test]
+fn an_artefact_costs_little() {
+    let mut lead = walk(1, 4000);
+    let clean = size(std::slice::from_ref(&lead));
+    (lead[0], lead[2000]) = (200_000, -32_768);
+    assert!(size(&[lead]) < clean + clean / 8);
+}
+
+#[test]
 fn copied_and_derived_leads_cost_next_to_nothing() {
     let (one, two) = (walk(1, 5000), walk(2, 5000));
     let three: Vec<_> = one.iter().zip(&two).map(|(one, two)| two - one).collect();
