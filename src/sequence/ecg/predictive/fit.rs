@@ -24,10 +24,10 @@ pub(super) fn fit(steps: &[i32], references: &[Trace], level: Level) -> Filter {
     pilot.precision = MOST_PRECISION;
     pilot.weights = solve(&pilot, &own, references, most_rows / 4, |at| own[at]);
     for _ in 0..passes {
-        let errors: Vec<_> =
-            (MARGIN..MARGIN + steps.len()).map(|at| own[at] - pilot.predict(&own, references, at)).collect();
-        let errors = with_margins(&errors);
-        filter.weights = solve(&filter, &own, references, most_rows, |at| errors[at]);
+        let samples = MARGIN..MARGIN + steps.len();
+        let error =
+            |at| if samples.contains(&at) { own[at] - pilot.predict(&own, references, at) } else { 0 };
+        filter.weights = solve(&filter, &own, references, most_rows, error);
         pilot = Filter { reaches: filter.reaches.clone(), weights: filter.weights.clone(), ..filter };
     }
     filter
@@ -79,16 +79,23 @@ fn solve(
                 row.extend(run.iter().map(|&step| f64::from(step) * scale));
             }
         }
-        for (line, sums) in sums.chunks_exact_mut(width).enumerate() {
-            let factors = rows.each_ref().map(|row| row[line]);
-            let parts = rows.each_ref().map(|row| &row[..=line]);
-            for (column, sum) in sums[..=line].iter_mut().enumerate() {
-                *sum += (0..BATCH).map(|row| factors[row] * parts[row][column]).sum::<f64>();
-            }
-        }
+        add_products(&mut sums, &rows);
     }
     factor(&mut sums, width);
     round_weights(&sums, width, filter.precision)
+}
+
+/// Adds each row times itself to the lower triangle.
+fn add_products(sums: &mut [f64], [a, b, c, d]: &[Vec<f64>; BATCH]) {
+    for (line, sums) in sums.chunks_exact_mut(a.len()).enumerate() {
+        let length = line + 1;
+        let (sums, a, b, c, d) =
+            (&mut sums[..length], &a[..length], &b[..length], &c[..length], &d[..length]);
+        let factors = [a[line], b[line], c[line], d[line]];
+        for at in 0..length {
+            sums[at] += factors[0] * a[at] + factors[1] * b[at] + factors[2] * c[at] + factors[3] * d[at];
+        }
+    }
 }
 
 /// Replaces the lower triangle by its Cholesky factor, with a ridge that keeps it regular.

@@ -53,7 +53,7 @@ impl Spread {
         self.spread
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn update(&mut self, error: i32, activity: usize) {
         let (size, outlier) = (i64::from(error.abs()) << SPREAD_FRACTION, OUTLIER * self.spread);
         // Times a size, this is the size in spreads with 36 bits after the point.
