@@ -4,6 +4,7 @@ pub(crate) mod api;
 mod bundle;
 mod image_crate;
 mod info;
+mod members;
 mod open;
 mod pack;
 mod picture;

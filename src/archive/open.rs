@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Read, Seek, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::bundle::{Index, Part, bytes_of};
+use super::bundle::Part;
 use super::info::{Info, Kind};
 use super::scan::{Cut, Scan, TruncationPoint};
 use super::sequence;
@@ -31,15 +31,15 @@ use crate::{Error, Limits, Result};
 /// ```
 #[derive(Clone)]
 pub struct Archive<'a> {
-    window: Window<'a>,
-    variant: Variant,
+    pub(super) window: Window<'a>,
+    pub(super) variant: Variant,
     pub(super) limits: Limits,
-    progress: Progress,
-    path: Option<PathBuf>,
+    pub(super) progress: Progress,
+    pub(super) path: Option<PathBuf>,
     /// The file of a bundle that this stands for, which the window holds.
-    part: Option<Part<'a>>,
+    pub(super) part: Option<Part<'a>>,
     /// The folder of a bundle that this stands for; empty for all of it.
-    folder: Vec<u8>,
+    pub(super) folder: Vec<u8>,
 }
 
 impl std::fmt::Debug for Archive<'_> {
@@ -163,7 +163,7 @@ impl<'a> Archive<'a> {
         let losses = match (&self.part, self.variant) {
             (Some(part), _) => part.salvage(&self.holder(), &mut output)?,
             (None, Variant::Sequence) => sequence::salvage(self.window.reader(0), &self.limits, &mut output)?,
-            (None, _) => self.scan()?.salvage(&mut output)?,
+            (None, _) => self.salvage_image(&mut output)?,
         };
         output.flush()?;
         Ok(losses)
@@ -184,26 +184,6 @@ impl<'a> Archive<'a> {
         Ok(point)
     }
 
-    /// A file of a bundle as an archive of its own, or a folder as a bundle. No other member's data is read.
-    pub fn member(&self, path: impl AsRef<Path>) -> Result<Self> {
-        let path =
-            [&self.folder[..], &bytes_of(path.as_ref())].join(&b"/"[..usize::from(!self.folder.is_empty())]);
-        let Some(part) = self.index()?.find(&path)? else { return Ok(Self { folder: path, ..self.clone() }) };
-        let holder = part.holder(&self.limits)?.with_progress(self.progress.clone());
-        Ok(Self { part: Some(part), ..holder })
-    }
-
-    /// Unpacks a bundle into a folder, and never outside it. Every sound member is written, and the
-    /// error names each of the others.
-    pub fn extract(&self, folder: impl AsRef<Path>, overwrite: bool) -> Result<()> {
-        self.index()?.extract(folder.as_ref(), overwrite, false, self.path.as_deref(), &self.progress)
-    }
-
-    /// As [`Self::extract`], but writes what is sound of damaged members too. The error says what is missing.
-    pub fn salvage_into(&self, folder: impl AsRef<Path>, overwrite: bool) -> Result<()> {
-        self.index()?.extract(folder.as_ref(), overwrite, true, self.path.as_deref(), &self.progress)
-    }
-
     /// Which of the pages in the window are this file's.
     pub(super) fn own_pages(&self, pages: &[Page]) -> Range<usize> {
         let own = self.part.as_ref().and_then(Part::pages).unwrap_or(0..pages.len());
@@ -215,12 +195,7 @@ impl<'a> Archive<'a> {
         Scan::open(self.window.reader(0), &self.limits)
     }
 
-    fn index(&self) -> Result<Index<'a>> {
-        self.expect(Variant::Bundle)?;
-        Index::read(&self.window, &self.folder, &self.limits)
-    }
-
-    fn expect(&self, wanted: Variant) -> Result<()> {
+    pub(super) fn expect(&self, wanted: Variant) -> Result<()> {
         let cause = match (self.variant, wanted) {
             (found, wanted) if found == wanted => return Ok(()),
             (Variant::Bundle, _) => {

@@ -52,6 +52,19 @@ fn salvage_writes_the_rest_and_says_what_is_missing() {
 }
 
 #[test]
+fn salvage_keeps_the_sound_strips_of_a_compressed_file() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let channel: Vec<u16> = (0..16 * 2100).map(|_| random.u16(900..999)).collect();
+    let file = Tiff::single(Form { compression: 5, rows: 64, ..Form::new(16, 2100) }, &[channel], |_| {});
+    let (mut archive, mut salvaged) = (spotpack::compress(&file, &fast()).unwrap(), Vec::new());
+    *archive.last_mut().unwrap() ^= 1;
+    let losses =
+        Archive::new(Cursor::new(archive), &Limits::default()).unwrap().salvage(&mut salvaged).unwrap();
+    assert!(losses.len() == 2 && salvaged.len() == file.len(), "{losses:?}");
+    assert!(salvaged.iter().zip(&file).filter(|(found, sound)| found == sound).count() > file.len() / 3);
+}
+
+#[test]
 fn every_cut_and_flip_of_a_bundle_is_noticed_and_gives_no_wrong_bytes() {
     let scan = Tiff::single(Form::new(20, 16), &[samples(20, 16, 16, 1)], |_| {});
     let files: [(&str, &[u8]); 3] =

@@ -31,7 +31,8 @@ fn pgm_values_are_never_rescaled() {
 #[test]
 fn png_is_exact_with_every_filter_and_colour_type() {
     use png::{ColorType, Filter};
-    let grey = scan(90, 70).samples().to_vec();
+    let mut random = fastrand::Rng::with_seed(1);
+    let grey: Vec<u16> = (0..90 * 70).map(|_| 900 + random.u16(..200) + random.u16(..200)).collect();
     let filters = [Filter::NoFilter, Filter::Sub, Filter::Up, Filter::Avg, Filter::Paeth, Filter::Adaptive];
     let colours = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb].repeat(2);
     for (filter, colour) in filters.into_iter().zip(colours) {

@@ -52,9 +52,9 @@ fn the_bound_holds_in_every_format() {
 fn a_lossy_tiff_has_its_own_name_and_says_what_it_is() {
     let (folder, image) = archived();
     let here = folder.path();
-    run(here, "decompress scan.tif.spk --bpp 2.5");
-    assert_eq!(names(here), ["scan.2.5bpp.tif", "scan.tif.spk"]);
-    let mut decoder = Decoder::new(Cursor::new(read(here, "scan.2.5bpp.tif"))).unwrap();
+    run(here, "decompress scan.tif.spk --bpp 6.5");
+    assert_eq!(names(here), ["scan.6.5bpp.tif", "scan.tif.spk"]);
+    let mut decoder = Decoder::new(Cursor::new(read(here, "scan.6.5bpp.tif"))).unwrap();
     assert_eq!(decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap(), "slide 7, Cy3");
     assert!(decoder.get_tag_ascii_string(Tag::Unknown(37395)).unwrap().contains("lossy"));
     assert!(
@@ -106,7 +106,7 @@ fn a_preview_reads_little_more_than_its_bytes() {
     let (count, bytes) = (AtomicU64::new(0), read(archived().0.path(), "scan.tif.spk"));
     let archive = Archive::new(Counting(Cursor::new(bytes), &count), &Limits::default()).unwrap();
     let mut view = View::default();
-    view.cut = Some(Cut::Bpp(3.0));
+    view.cut = Some(Cut::Bpp(6.0));
     let point = archive.write_picture(&view, ImageFormat::Tiff, std::io::sink()).unwrap();
     assert!(count.load(Ordering::Relaxed) < point.bytes * 5 / 4, "{count:?} for {point:?}");
 }

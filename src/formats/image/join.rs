@@ -1,5 +1,6 @@
 //! Puts an image file together again from its envelope and planes.
 
+use std::borrow::Cow;
 use std::io::{self, Read, Write};
 
 use rayon::prelude::*;
@@ -18,6 +19,9 @@ const RUN: usize = 1 << 17;
 /// Packed blocks are rebuilt side by side in batches of about this many bytes a thread.
 const BATCH: usize = 1 << 22;
 
+/// A block's hole has fewer bytes than this for each byte of its samples and hints, and one more.
+pub const MOST_GROWTH: usize = 64;
+
 /// Writes the file that was split, from first byte to last.
 pub(crate) fn join(envelope: &[u8], planes: &[Plane], limits: &Limits, output: &mut dyn Write) -> Result<()> {
     let sizes: Vec<_> = planes.iter().map(|plane| (plane.width, plane.height)).collect();
@@ -29,9 +33,12 @@ pub(crate) fn join(envelope: &[u8], planes: &[Plane], limits: &Limits, output: &
     Ok(())
 }
 
+/// A hole, with the bytes between it and the one before.
+type Piece<'a> = (&'a [u8], Hole);
+
 impl<'a> Envelope<'a> {
-    /// Each hole with the bytes before it, and the bytes after the last.
-    pub fn pieces(&self) -> Result<(Vec<(&'a [u8], Hole)>, &'a [u8])> {
+    /// The file from hole to hole, and the bytes after the last.
+    pub fn pieces(&self) -> Result<(Vec<Piece<'a>>, &'a [u8])> {
         let (mut rest, mut position) = (Fields::new(self.rest), 0);
         let pieces = envelope::holes(&self.pages, &self.zeros).into_iter().map(|hole| {
             let gap = hole.span.start.checked_sub(std::mem::replace(&mut position, hole.span.end));
@@ -77,10 +84,10 @@ impl Joiner<'_> {
         layout.packing == Packing::None && is_rows && blocks[number].residue.is_empty()
     }
 
-    fn batch_length(&self, pieces: &[(&[u8], Hole)]) -> usize {
+    fn batch_length(&self, pieces: &[Piece]) -> usize {
         let threads = rayon::current_num_threads();
         let mut bytes = 0usize;
-        let ends_batch = |(count, (_, hole)): (usize, &(_, Hole))| {
+        let ends_batch = |(count, (_, hole)): (usize, &Piece)| {
             let layout = &self.file.pages[hole.page].layout;
             let is_full = count >= threads && bytes >= threads * BATCH;
             bytes = bytes.saturating_add(layout.row_length() * layout.block_height);
@@ -125,9 +132,11 @@ impl Joiner<'_> {
         let mut raw = RowWriter::new(layout, &block, &self.band(hole.page, &block)).into_block();
         raw.resize(raw.len().max(record.residue.len()), 0);
         raw.iter_mut().zip(&record.residue).for_each(|(byte, residue)| *byte ^= residue);
-        let mut stored = packing::pack(layout, raw.into(), &record.hints)?.into_owned();
-        intact(stored.len() >= record.cut, "a block does not fill its place")?;
-        stored.truncate(record.cut);
+        intact(record.cut / MOST_GROWTH <= raw.len() + record.hints.len(), "a block cannot fill its place")?;
+        // Salvaged samples may not pack as the true ones did. The block then still takes its place,
+        // so that the others stay where they belong; outside salvage, the file's hash refuses it.
+        let mut stored = packing::pack(layout, raw.into(), &record.hints).map_or(Vec::new(), Cow::into_owned);
+        stored.resize(record.cut, 0);
         Ok(stored)
     }
 }

@@ -1,5 +1,7 @@
 //! Reads an image file for its samples and descriptive tags alone.
 
+use super::envelope::Envelope;
+use super::packing::Packing;
 use super::split::{check_plausible, decode};
 use super::survey::{Source, survey};
 use super::{Page, Tags, Unmodelled, envelope, pgm, png, tiff};
@@ -71,20 +73,30 @@ pub(super) fn deinterleave(page: &Page, samples: &[u16]) -> Vec<Plane> {
 /// The descriptive TIFF tags of each page of an archive, found without decoding a pixel.
 pub(crate) fn tags_in_envelope(envelope: &[u8], pages: &[Page], limits: &Limits) -> Result<Vec<Tags>> {
     let mut tags = Vec::new();
-    if !envelope.is_empty() {
-        let sizes =
-            pages.iter().flat_map(|page| std::iter::repeat_n((page.width, page.height), page.channels));
-        for file in envelope::parse(envelope, &sizes.collect::<Vec<_>>(), limits)? {
-            let skeleton = skeleton(&file, limits)?;
-            tags.extend(Tags::read_all(&skeleton, file.pages.iter().map(|page| page.directory)));
-        }
+    for file in files(envelope, pages, limits)? {
+        let skeleton = skeleton(&file, limits)?;
+        tags.extend(Tags::read_all(&skeleton, file.pages.iter().map(|page| page.directory)));
     }
     tags.resize_with(pages.len(), Tags::default);
     Ok(tags)
 }
 
+/// Whether the file of an archive compresses any of its samples.
+pub(crate) fn is_packed(envelope: &[u8], pages: &[Page], limits: &Limits) -> Result<bool> {
+    let files = files(envelope, pages, limits)?;
+    Ok(files.iter().flat_map(|file| &file.pages).any(|page| page.layout.packing != Packing::None))
+}
+
+fn files<'a>(envelope: &'a [u8], pages: &[Page], limits: &Limits) -> Result<Vec<Envelope<'a>>> {
+    if envelope.is_empty() {
+        return Ok(Vec::new());
+    }
+    let sizes = pages.iter().flat_map(|page| std::iter::repeat_n((page.width, page.height), page.channels));
+    envelope::parse(envelope, &sizes.collect::<Vec<_>>(), limits)
+}
+
 /// The file with zeros in its holes. They are never touched, so the system gives them no memory.
-fn skeleton(file: &envelope::Envelope, limits: &Limits) -> Result<Vec<u8>> {
+fn skeleton(file: &Envelope, limits: &Limits) -> Result<Vec<u8>> {
     let (pieces, tail) = file.pieces()?;
     let end = pieces.last().map_or(0, |(_, hole)| hole.span.end);
     let mut skeleton = zeroed(limits.check_memory((end + tail.len()) as u64)?)?;

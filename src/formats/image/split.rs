@@ -6,6 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::envelope::{self, BlockRecord, PageRecord};
+use super::join::MOST_GROWTH;
 use super::layout::{Block, Layout};
 use super::packing::{self, Packing};
 use super::rows::{RowWriter, read_block};
@@ -177,6 +178,9 @@ fn decode_block(
     let Some(repacking) = owned.then(|| packing::learn(layout, stored, &raw)).flatten() else {
         return Some(BlockRecord::default());
     };
+    if repacking.length / MOST_GROWTH > raw.len() + repacking.hints.len() {
+        return Some(BlockRecord::default());
+    }
     let mut residue = Vec::new();
     if raw.len() * 8 != block.place.width * block.place.height * band.len() * usize::from(layout.page.bits) {
         let band: Vec<&[u16]> = band.iter().map(|rows| &**rows).collect();

@@ -1,4 +1,5 @@
-//! LZW (TIFF 6.0, section 13). Writers differ only in when they clear the table, so that is the hint.
+//! LZW (TIFF 6.0, section 13). The hints say when a writer cleared its table, and where it passed
+//! over the longest string that it could have taken.
 
 use weezl::{BitOrder, LzwStatus};
 
@@ -32,69 +33,113 @@ fn width(count: usize) -> u8 {
     (FIRST_FREE + count).min(CODES - 1).ilog2() as u8 + 1
 }
 
-/// How many codes come before each clear code.
-pub fn hints(stored: &[u8]) -> Vec<u8> {
-    let mut hints = Vec::new();
+/// The codes before the end code.
+fn codes(stored: &[u8]) -> impl Iterator<Item = u16> {
     let (mut held, mut bits, mut count) = (0u32, 0, 0);
-    for &byte in stored {
+    let codes = stored.iter().filter_map(move |&byte| {
         (held, bits) = (held << 8 | u32::from(byte), bits + 8);
-        if bits >= width(count) {
-            bits -= width(count);
-            match (held >> bits) as u16 & ((1 << width(count)) - 1) {
-                END => break,
-                CLEAR => hints.put_varint(std::mem::take(&mut count) as u64),
-                _ => count += 1,
+        bits = u8::checked_sub(bits, width(count))?;
+        let code = (held >> bits) as u16 & ((1 << width(count)) - 1);
+        count = if code == CLEAR { 0 } else { count + 1 };
+        Some(code)
+    });
+    codes.take_while(|&code| code != END)
+}
+
+/// Each hint is a number of usual codes, then 0 for a clear code or else the length of a shorter string.
+pub fn hints(stored: &[u8], mut raw: &[u8]) -> Vec<u8> {
+    let (mut hints, mut table, mut usual) = (Vec::new(), Table::new(), 0);
+    for code in codes(stored) {
+        let mut length = 0;
+        if code == CLEAR {
+            table.clear();
+        } else {
+            let Some(taken) = table.take(&mut raw, |own, _| own == code).filter(|taken| taken.code == code)
+            else {
+                break;
+            };
+            if taken.is_longest {
+                usual += 1;
+                continue;
             }
+            length = taken.length;
         }
+        hints.put_varint(std::mem::take(&mut usual));
+        hints.put_varint(length as u64);
     }
     hints
 }
 
 pub fn pack(mut raw: &[u8], hints: &[u8]) -> Result<Vec<u8>> {
     let mut stored = Vec::with_capacity(raw.len());
-    let (mut writer, mut hints) = (BitWriter::new(&mut stored), Fields::new(hints));
-    let mut table = Table(vec![0; 1 << SLOT_BITS]);
-    loop {
-        let (most, closing) = if hints.is_empty() { (u64::MAX, END) } else { (hints.varint()?, CLEAR) };
-        let mut count = 0;
-        while (count as u64) < most && !raw.is_empty() {
-            writer.put(table.take_longest(&mut raw, FIRST_FREE + count), width(count));
-            count += 1;
-        }
-        writer.put(closing, width(count));
-        if closing == END {
-            writer.finish();
-            return Ok(stored);
-        }
-        if count > 0 {
-            table.0.fill(0);
+    let (mut writer, mut hints, mut table) = (BitWriter::new(&mut stored), Fields::new(hints), Table::new());
+    let mut put_string = |writer: &mut BitWriter, table: &mut Table, most: usize| {
+        let width = width(table.count);
+        table.take(&mut raw, |_, length| length == most).map(|taken| writer.put(taken.code, width))
+    };
+    while !hints.is_empty() {
+        (0..hints.varint()?).try_for_each(|_| put_string(&mut writer, &mut table, CODES));
+        match hints.at_most(CODES)? {
+            0 => {
+                writer.put(CLEAR, width(table.count));
+                table.clear();
+            }
+            most => _ = put_string(&mut writer, &mut table, most),
         }
     }
+    while put_string(&mut writer, &mut table, CODES).is_some() {}
+    writer.put(END, width(table.count));
+    writer.finish();
+    Ok(stored)
 }
 
-/// A hash table of strings: each entry is a prefix's code, the next byte and the string's own code.
-struct Table(Vec<u32>);
+struct Table {
+    /// A hash table of strings: each entry is a prefix's code, the next byte and the string's own code.
+    slots: Vec<u32>,
+    /// How many strings have been taken since it was cleared.
+    count: usize,
+}
+
+struct Taken {
+    code: u16,
+    length: usize,
+    is_longest: bool,
+}
 
 impl Table {
-    /// Takes the longest known string off `raw` and returns its code. With one more byte, it becomes `next`.
-    fn take_longest(&mut self, raw: &mut &[u8], next: usize) -> u16 {
-        let (mut code, mut length) = (u32::from(raw[0]), 1);
-        while let Some(&byte) = raw.get(length) {
-            let key = code << 8 | u32::from(byte);
+    fn new() -> Self {
+        Self { slots: vec![0; 1 << SLOT_BITS], count: 0 }
+    }
+
+    fn clear(&mut self) {
+        if std::mem::take(&mut self.count) > 0 {
+            self.slots.fill(0);
+        }
+    }
+
+    /// Takes a known string off `raw`: the longest, or the first whose code and length `is_enough`.
+    /// With one more byte, that string gets the next free code.
+    #[inline]
+    fn take(&mut self, raw: &mut &[u8], is_enough: impl Fn(u16, usize) -> bool) -> Option<Taken> {
+        let mut taken = Taken { code: (*raw.first()?).into(), length: 1, is_longest: true };
+        while let Some(&byte) = raw.get(taken.length) {
+            let key = u32::from(taken.code) << 8 | u32::from(byte);
             let mut slot = (key.wrapping_mul(0x9e37_79b1) >> (32 - SLOT_BITS)) as usize;
-            while self.0[slot] != 0 && self.0[slot] >> 12 != key {
+            while self.slots[slot] != 0 && self.slots[slot] >> 12 != key {
                 slot = (slot + 1) % (1 << SLOT_BITS);
             }
-            if self.0[slot] == 0 {
-                if next < CODES {
-                    self.0[slot] = key << 12 | next as u32;
+            let entry = self.slots[slot];
+            if entry == 0 || is_enough(taken.code, taken.length) {
+                taken.is_longest = entry == 0;
+                if let next @ ..CODES = FIRST_FREE + self.count {
+                    self.slots[slot] = key << 12 | next as u32;
                 }
                 break;
             }
-            (code, length) = (self.0[slot] % CODES as u32, length + 1);
+            (taken.code, taken.length) = ((entry % CODES as u32) as u16, taken.length + 1);
         }
-        *raw = &raw[length..];
-        code as u16
+        (*raw, self.count) = (&raw[taken.length..], self.count + 1);
+        Some(taken)
     }
 }
 
@@ -106,11 +151,12 @@ mod tests {
     fn another_encoder_is_matched_at_every_code_width() {
         let mut random = fastrand::Rng::with_seed(1);
         for length in (1..300).chain([40_000]) {
-            let raw: Vec<u8> = (0..length).map(|_| random.u8(..if length < 300 { 255 } else { 9 })).collect();
+            let raw: Vec<u8> =
+                (0..length).map(|_| random.u8(..if length < 300 { 255 } else { 40 })).collect();
             let stored =
                 weezl::encode::Encoder::with_tiff_size_switch(BitOrder::Msb, 8).encode(&raw).unwrap();
             assert_eq!(unpack(&stored, length), raw);
-            assert!(pack(&raw, &hints(&stored)).unwrap() == stored, "{length} bytes");
+            assert!(pack(&raw, &hints(&stored, &raw)).unwrap() == stored, "{length} bytes");
         }
     }
 }

@@ -78,7 +78,7 @@ pub fn learn(layout: &Layout, stored: &[u8], raw: &[u8]) -> Option<Repacking> {
     let hints = match layout.packing {
         Packing::None => return Some(Repacking { hints: Vec::new(), length: raw.len() }),
         Packing::PackBits => packbits::hints(stored, raw, layout.row_length()),
-        Packing::Lzw => lzw::hints(stored),
+        Packing::Lzw => lzw::hints(stored, raw),
         Packing::Zlib => {
             let (content, hints, length) = open_zlib(stored, raw.len())?;
             return (content == raw).then_some(Repacking { hints, length });
