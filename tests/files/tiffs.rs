@@ -112,7 +112,8 @@ fn regular_strip_tables_cost_a_few_bytes() {
 
 #[test]
 fn faulty_byte_counts_are_named() {
-    let faults: [(&str, fn(&mut Tags)); 3] = [
+    type Fault = fn(&mut Tags);
+    let faults: [(&str, Fault); 3] = [
         ("are missing", |tags| drop(tags.remove(&STRIP_BYTE_COUNTS))),
         ("are zero", |tags| tags.get_mut(&STRIP_BYTE_COUNTS).unwrap().1.fill(0)),
         ("run past the end", |tags| tags.get_mut(&STRIP_BYTE_COUNTS).unwrap().1[10] = 1 << 30),
