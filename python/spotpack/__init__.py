@@ -1,0 +1,30 @@
+"""Lossless, truncatable compression for 16-bit microarray scans, DNA, MAF alignments and ECG.
+
+The codecs are in `spotpack.zarr` and `spotpack.numcodecs`, and whole trees in `spotpack.dask`.
+"""
+
+from . import _native, dask
+from ._arrays import Distortion, compare, decode, encode, imread
+from ._files import Report, compress_file, decompress_file, info, verify
+from ._types import ArchiveError, Level, LimitError, Limits, LossyWarning
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "ArchiveError",
+    "Distortion",
+    "Level",
+    "LimitError",
+    "Limits",
+    "LossyWarning",
+    "Report",
+    "compare",
+    "compress_file",
+    "dask",
+    "decode",
+    "decompress_file",
+    "encode",
+    "imread",
+    "info",
+    "verify",
+]

@@ -1,0 +1,174 @@
+"""NumPy arrays in and out of archives, and how far one picture is from another."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._types import (
+    DEFAULT_LIMITS,
+    ArchiveError,
+    Level,
+    Limits,
+    LossyWarning,
+    Options,
+    PathLike,
+    View,
+    check_count,
+    check_threads,
+)
+
+Array = NDArray[np.integer[Any]]
+Bytes = bytes | bytearray | memoryview
+
+
+def check_dtype(dtype: np.dtype[Any]) -> None:
+    if dtype.kind not in "ui" or dtype.itemsize > 2:
+        raise TypeError(f"spotpack codes uint8, int8, uint16 and int16 samples, not {dtype}")
+
+
+def _to_samples(image: ArrayLike, channel_axis: int) -> "_native._Samples":
+    """Channels first, in native uint16, with half their range added to signed values."""
+    if isinstance(image, np.ma.MaskedArray):
+        raise TypeError("the mask of a masked array would be lost; pass array.filled() or array.data")
+    array = np.asarray(image)
+    check_dtype(array.dtype)
+    if array.ndim not in (2, 3) or array.size == 0:
+        raise ValueError(f"an image has 2 dimensions, or 3 with channels, and is not empty; got {array.shape}")
+    planes = array[np.newaxis] if array.ndim == 2 else np.moveaxis(array, channel_axis, 0)
+    bits, signed = 8 * array.itemsize, array.dtype.kind == "i"
+    samples = np.require(planes, np.uint16, ["C", "A"]).view(np.uint16)
+    return samples + np.uint16(1 << (bits - 1)) if signed else samples, bits, signed
+
+
+def to_array(decoded: "_native._Decoded", channel_axis: int = -1) -> Array:
+    buffer, shape, bits, signed, _ = decoded
+    samples = np.frombuffer(buffer, np.uint16).reshape(shape)
+    if signed:
+        samples -= np.uint16(1 << (bits - 1))
+    image = samples[0] if len(samples) == 1 else np.moveaxis(samples, 0, channel_axis)
+    return np.ascontiguousarray(image, f"{'i' if signed else 'u'}{1 if bits <= 8 else 2}")
+
+
+def _check_loss(error: int, view: View) -> None:
+    if view.max_error is not None and error > view.max_error:
+        raise ArchiveError(f"the archive is truncated at an error of {error}, over the {view.max_error} asked for")
+    if error > 0 and view.bpp is None and view.max_error is None:
+        message = f"the archive is truncated: samples may be up to {error} from the original"
+        warnings.warn(message, LossyWarning, stacklevel=3)
+
+
+def encode(
+    array: ArrayLike,
+    *,
+    method: str | None = None,
+    level: Level = "default",
+    progressive: bool = False,
+    verify: bool = True,
+    channel_axis: int = -1,
+    limits: Limits = DEFAULT_LIMITS,
+    threads: int | None = None,
+) -> bytes:
+    """Compresses an image of 8- or 16-bit integers, in any byte order and with any strides.
+
+    `array` has the shape (height, width), or one more axis, `channel_axis`, of channels or slices.
+    `progressive` adds truncation points at low rates. `verify` decodes the result before returning it.
+    """
+    options = Options(method, level, progressive, verify, limits)
+    return _native.encode(_to_samples(array, channel_axis), options, check_threads(threads))
+
+
+def decode(
+    data: Bytes,
+    *,
+    bpp: float | None = None,
+    max_error: int | None = None,
+    region: Sequence[int] | None = None,
+    page: int = 0,
+    channel_axis: int = -1,
+    limits: Limits = DEFAULT_LIMITS,
+    threads: int | None = None,
+) -> Array:
+    """Decodes an image archive, or a prefix of one, into an array in native byte order.
+
+    `bpp` uses at most that many bits a sample; `max_error` uses as little as keeps every sample that
+    close. With neither, a truncated archive gives a `LossyWarning`. `region` is (x, y, width, height).
+    """
+    view = View(bpp, max_error, region, page, limits)
+    archive = data if isinstance(data, bytes) else memoryview(data).tobytes()
+    decoded = _native.decode(archive, view, check_threads(threads))
+    _check_loss(decoded[-1], view)
+    return to_array(decoded, channel_axis)
+
+
+def imread(
+    path: PathLike,
+    *,
+    bpp: float | None = None,
+    max_error: int | None = None,
+    region: Sequence[int] | None = None,
+    page: int = 0,
+    channel_axis: int = -1,
+    limits: Limits = DEFAULT_LIMITS,
+    threads: int | None = None,
+) -> Array:
+    """As `decode`, for a file, of which only the parts needed are read.
+
+    It also reads TIFF, PNG, PGM and Affymetrix DAT files, gzipped or not, without rescaling them.
+    """
+    view = View(bpp, max_error, region, page, limits)
+    decoded = _native.imread(path, view, check_threads(threads))
+    _check_loss(decoded[-1], view)
+    return to_array(decoded, channel_axis)
+
+
+@dataclass(frozen=True)
+class Distortion:
+    """How far a picture is from its original. PSNR and MDM are in decibels, and infinite if it is equal."""
+
+    rmse: float
+    mae: int
+    """The maximum absolute error."""
+    psnr: float
+    mdm: float | None
+    """The Microarray Distortion Metric, or `None` if there are no spots."""
+    spots: int
+    """How many spots MDM rests on."""
+
+
+def compare(
+    original: ArrayLike | PathLike,
+    picture: ArrayLike | PathLike,
+    *,
+    spots: ArrayLike | PathLike | None = None,
+    pixel_size: float | None = None,
+    page: int = 0,
+    channel_axis: int = -1,
+) -> Distortion:
+    """Measures a picture against its original. Each is an array, or a page of a file that `imread` reads.
+
+    `spots` is rows of (x, y, radius) in pixels, or a file: such a list, a .gpr or a .gal, for which
+    `pixel_size` is in micrometres. By default the spots are found in the original.
+    """
+
+    def source(image: ArrayLike | PathLike) -> "PathLike | _native._Samples":
+        return image if isinstance(image, str | os.PathLike) else _to_samples(image, channel_axis)
+
+    check_count("page", page)
+    listed = spots if spots is None or isinstance(spots, str | os.PathLike) else _spot_rows(spots)
+    distortion = Distortion(*_native.compare((source(original), source(picture)), page, listed, pixel_size))
+    if listed and distortion.spots == 0:
+        raise ValueError("no spot holds a pixel of the image")
+    return distortion
+
+
+def _spot_rows(spots: ArrayLike) -> list[list[float]]:
+    rows = np.asarray(spots, float)
+    if rows.size and (rows.shape[1:] != (3,) or not np.isfinite(rows).all() or (rows[:, 2] <= 0).any()):
+        raise ValueError("spots must be rows of finite (x, y, radius), with radii above 0")
+    return [list(row) for row in rows.reshape(-1, 3)]

@@ -1,0 +1,99 @@
+"""Exceptions, and the settings that the native module reads, checked before they reach it."""
+
+import operator
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+PathLike = str | os.PathLike[str]
+Level = Literal["fast", "default", "best"]
+
+MOST_THREADS = 1024
+
+
+class ArchiveError(ValueError):
+    """The data is not an archive, is damaged or cut short, or needs a later release."""
+
+
+class LimitError(ValueError):
+    """The job is larger than its `Limits` allow."""
+
+
+class LossyWarning(UserWarning):
+    """An exact picture was expected, and the archive is truncated."""
+
+
+def check_count(name: str, value: int | None, least: int = 0, most: int = 2**63 - 1) -> int | None:
+    """Returns `value`, which must be `None` or a whole number in range."""
+    if value is not None:
+        if not hasattr(value, "__index__"):
+            raise TypeError(f"{name} must be a whole number, not {value!r}")
+        if not least <= operator.index(value) <= most:
+            bound = f"at least {least}" if value < least else f"at most {most}"
+            raise ValueError(f"{name} must be {bound}, not {value}")
+    return value
+
+
+def check_threads(threads: int | None) -> int | None:
+    return check_count("threads", threads, 1, MOST_THREADS)
+
+
+def check_level(level: str) -> None:
+    if level not in get_args(Level):
+        raise ValueError(f"level must be 'fast', 'default' or 'best', not {level!r}")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The largest job that is accepted. `None` keeps the library's default."""
+
+    pixels: int | None = None
+    """Samples in one image file, over all its pages and channels."""
+    memory: int | None = None
+    """Bytes in any one buffer or model."""
+
+    def __post_init__(self) -> None:
+        check_count("pixels", self.pixels)
+        check_count("memory", self.memory)
+
+
+DEFAULT_LIMITS = Limits()
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to compress."""
+
+    method: str | None
+    level: Level
+    progressive: bool
+    verify: bool
+    limits: Limits
+
+    def __post_init__(self) -> None:
+        check_level(self.level)
+
+
+@dataclass(frozen=True)
+class View:
+    """What to decode."""
+
+    bpp: float | None = None
+    max_error: int | None = None
+    region: Sequence[int] | None = None
+    page: int = 0
+    limits: Limits = DEFAULT_LIMITS
+
+    def __post_init__(self) -> None:
+        if self.bpp is not None and self.max_error is not None:
+            raise ValueError("give bpp or max_error, not both")
+        if self.bpp is not None and not self.bpp > 0:
+            raise ValueError(f"bpp must be above 0, not {self.bpp}")
+        check_count("max_error", self.max_error)
+        check_count("page", self.page)
+        if self.region is not None:
+            if len(self.region) != 4:
+                raise ValueError(f"region must be (x, y, width, height), not {self.region!r}")
+            for number in self.region:
+                check_count("each number of region", number)

@@ -1,0 +1,62 @@
+//! The settings of `spotpack/_types.py`, read by their attributes.
+
+use pyo3::prelude::*;
+use spotpack::{Cut, Level, Region};
+
+#[derive(FromPyObject)]
+pub struct Limits {
+    pixels: Option<u64>,
+    memory: Option<u64>,
+}
+
+impl From<Limits> for spotpack::Limits {
+    fn from(given: Limits) -> Self {
+        let mut limits = Self::default();
+        limits.pixels = given.pixels.unwrap_or(limits.pixels);
+        limits.memory = given.memory.unwrap_or(limits.memory);
+        limits
+    }
+}
+
+#[derive(FromPyObject)]
+pub struct Options {
+    method: Option<String>,
+    level: String,
+    progressive: bool,
+    verify: bool,
+    limits: Limits,
+}
+
+impl From<Options> for spotpack::Options {
+    fn from(given: Options) -> Self {
+        let mut options = Self::default();
+        options.level = match given.level.as_str() {
+            "fast" => Level::Fast,
+            "best" => Level::Best,
+            _ => Level::Default,
+        };
+        (options.method, options.progressive, options.verify) = (given.method, given.progressive, given.verify);
+        options.limits = given.limits.into();
+        options
+    }
+}
+
+#[derive(FromPyObject)]
+pub struct View {
+    bpp: Option<f64>,
+    max_error: Option<u64>,
+    region: Option<[usize; 4]>,
+    page: usize,
+    limits: Limits,
+}
+
+impl From<View> for spotpack::View {
+    fn from(given: View) -> Self {
+        let mut view = Self::default();
+        let max_error = given.max_error.map(|error| Cut::MaxError(error.try_into().unwrap_or(u16::MAX)));
+        view.cut = given.bpp.map(Cut::Bpp).or(max_error);
+        view.region = given.region.map(|[x, y, width, height]| Region { x, y, width, height });
+        (view.page, view.limits) = (given.page, given.limits.into());
+        view
+    }
+}

@@ -1,0 +1,113 @@
+"""Runs on a cluster of two worker processes on the loopback interface."""
+
+import gzip
+import hashlib
+import json
+import os
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from conftest import make_pgm, make_scan
+from distributed import Client, LocalCluster
+
+import spotpack
+from spotpack.dask import TreeError, compress_tree
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "host": "127.0.0.1"}
+    with LocalCluster(dashboard_address="127.0.0.1:0", **settings) as cluster, Client(cluster) as client:
+        yield client
+
+
+def write(folder, files):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def restored(archive, scratch):
+    return spotpack.decompress_file(archive, scratch / "restored", overwrite=True).read_bytes()
+
+
+def names(folder):
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if not path.is_dir()}
+
+
+def test_the_tree_is_finished_though_a_worker_is_killed(client, tmp_path):
+    files = {f"day{seed % 3}/{seed}.pgm": make_pgm(make_scan(400, 400, seed)) for seed in range(12)}
+    source, destination = tmp_path / "in", tmp_path / "out"
+    write(source, files)
+    workers = set(client.run(os.getpid).values())
+    with ThreadPoolExecutor(1) as background:
+        run = background.submit(compress_tree, source, destination, client)
+        # Wait until some archives are done and both workers are in the middle of writing one.
+        while not (any(destination.glob("day*/*.spk")) and len(list(destination.glob(".*/*.part"))) == 2):
+            assert not run.done(), run.result()
+            time.sleep(0.002)
+        os.kill(min(workers), signal.SIGKILL)
+        assert len(list(destination.glob("day*/*.spk"))) < len(files)
+        manifest = run.result(120)
+
+    assert names(destination) == {f"{name}.spk" for name in files} | {"manifest.jsonl"}
+    lines = [json.loads(line) for line in manifest.path.read_text().splitlines()]
+    assert [line["source"] for line in lines] == sorted(files)
+    for line in lines:
+        archive = destination / line["archive"]
+        assert restored(archive, tmp_path) == files[line["source"]]
+        assert (line["original_bytes"], line["archive_bytes"]) == (len(files[line["source"]]), archive.stat().st_size)
+        assert line["archive_sha256"] == hashlib.sha256(archive.read_bytes()).hexdigest()
+        assert line["original_blake3"] == spotpack.info(archive)["blake3"]
+    client.wait_for_workers(2, timeout=60)
+    assert min(workers) not in client.run(os.getpid).values()
+
+
+def test_a_rerun_does_only_what_is_missing_changed_or_cut(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(spotpack.dask, "MOST_IN_FLIGHT", 2)
+    files = {name: make_pgm(make_scan(seed=seed)) for seed, name in enumerate("abcde")}
+    write(tmp_path, files)
+    out = tmp_path / "out"
+    assert compress_tree(tmp_path, out, client, level="fast").count("compressed") == 5
+    before = (out / "a.spk").stat()
+    (out / "b.spk").unlink()
+    (tmp_path / "c").write_bytes(files["a"])
+    (out / "d.spk").write_bytes((out / "d.spk").read_bytes()[:-500])
+
+    statuses = [entry.status for entry in compress_tree(tmp_path, out, client, level="fast").entries]
+    assert statuses == ["skipped", "compressed", "compressed", "compressed", "skipped"]
+    assert ((out / "a.spk").stat().st_ino, (out / "a.spk").stat().st_mtime) == (before.st_ino, before.st_mtime)
+    assert (out / "c.spk").read_bytes() == (out / "a.spk").read_bytes()
+
+    sound = (out / "e.spk").read_bytes()
+    (out / "e.spk").write_bytes(sound[:-500] + bytes(9) + sound[-491:])
+    assert compress_tree(tmp_path, out, client, level="fast", recheck=True).count("compressed") == 1
+    assert (out / "e.spk").read_bytes() == sound
+
+
+def test_gzip_files_and_odd_names_each_get_their_own_archive(client, tmp_path):
+    packed, odd = gzip.compress(b"content"), os.fsdecode(b"caf\xe9 \n")
+    files = {"a.gz": packed, "b": b"plain", "b.gz": packed, "cut.gz": packed[:-4], "no.gz": b"", odd: b"x"}
+    write(tmp_path / "in", files)
+    for status in "compressed", "skipped":
+        manifest = compress_tree(tmp_path / "in", tmp_path / "out", client)
+        assert manifest.count(status) == len(files)
+    contents = {entry.archive: restored(tmp_path / "out" / entry.archive, tmp_path) for entry in manifest.entries}
+    assert contents == {"a.spk": b"content"} | {f"{name}.spk": files[name] for name in files if name != "a.gz"}
+
+
+def test_a_bad_file_fails_the_run_and_the_others_are_done(client, tmp_path):
+    source = tmp_path / "in"
+    write(source, {"good": b"good"})
+    (source / "dangling").symlink_to("nowhere")
+    (source / "loop").symlink_to(source)
+    os.mkfifo(source / "pipe")
+    with pytest.raises(TreeError, match="1 failed.*dangling.*No such file") as raised:
+        compress_tree(source, tmp_path / "out", client)
+    statuses = {entry.source: entry.status for entry in raised.value.manifest.entries}
+    assert statuses == {"dangling": "failed", "good": "compressed", "loop": "ignored", "pipe": "ignored"}
+    assert names(tmp_path / "out") == {"good.spk", "manifest.jsonl"}
+    with pytest.raises(ValueError, match="must not be the source"):
+        compress_tree(source, source, client)
