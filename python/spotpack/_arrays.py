@@ -39,7 +39,9 @@ def _to_samples(image: ArrayLike, channel_axis: int) -> "_native._Samples":
     array = np.asarray(image)
     check_dtype(array.dtype)
     if array.ndim not in (2, 3) or array.size == 0:
-        raise ValueError(f"an image has 2 dimensions, or 3 with channels, and is not empty; got {array.shape}")
+        raise ValueError(
+            f"an image has 2 dimensions, or 3 with channels, and is not empty; got {array.shape}"
+        )
     planes = array[np.newaxis] if array.ndim == 2 else np.moveaxis(array, channel_axis, 0)
     bits, signed = 8 * array.itemsize, array.dtype.kind == "i"
     samples = np.require(planes, np.uint16, ["C", "A"]).view(np.uint16)
@@ -57,7 +59,9 @@ def to_array(decoded: "_native._Decoded", channel_axis: int = -1) -> Array:
 
 def _check_loss(error: int, view: View) -> None:
     if view.max_error is not None and error > view.max_error:
-        raise ArchiveError(f"the archive is truncated at an error of {error}, over the {view.max_error} asked for")
+        raise ArchiveError(
+            f"the archive is truncated at an error of {error}, over the {view.max_error} asked for"
+        )
     if error > 0 and view.bpp is None and view.max_error is None:
         message = f"the archive is truncated: samples may be up to {error} from the original"
         warnings.warn(message, LossyWarning, stacklevel=3)

@@ -42,7 +42,9 @@ def compress_file(
     only once it is whole.
     """
     options = Options(method, level, progressive, verify, limits)
-    archive, text = _native.compress_file((source, destination), False, overwrite, options, check_threads(threads))
+    archive, text = _native.compress_file(
+        (source, destination), False, overwrite, options, check_threads(threads)
+    )
     report = json.loads(text)
     sizes = report["original_bytes"], report["archive_bytes"]
     return Report(archive, *sizes, report["method"], tuple(report["notes"]))

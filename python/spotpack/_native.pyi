@@ -1,12 +1,13 @@
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._types import Limits, Options, PathLike, View
 
-_Samples = tuple[NDArray[np.uint16], int, bool]
-_Decoded = tuple[bytearray, tuple[int, int, int], int, bool, int]
+_Samples: TypeAlias = tuple[NDArray[np.uint16], int, bool]
+_Decoded: TypeAlias = tuple[bytearray, tuple[int, int, int], int, bool, int]
 
 VERSION: str
 

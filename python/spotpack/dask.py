@@ -36,7 +36,9 @@ class Manifest:
         return sum(entry.status == status for entry in self.entries)
 
     def __repr__(self) -> str:
-        counts = (f"{self.count(status)} {status}" for status in ("compressed", "skipped", "failed", "ignored"))
+        counts = (
+            f"{self.count(status)} {status}" for status in ("compressed", "skipped", "failed", "ignored")
+        )
         return f"<Manifest {self.path}: {', '.join(counts)}>"
 
 
@@ -49,7 +51,9 @@ class TreeError(RuntimeError):
 
     def __str__(self) -> str:
         failed = [entry for entry in self.manifest.entries if entry.status == "failed"]
-        return f"{len(failed)} failed (see {self.manifest.path}); first {failed[0].source!r}: {failed[0].note}"
+        return (
+            f"{len(failed)} failed (see {self.manifest.path}); first {failed[0].source!r}: {failed[0].note}"
+        )
 
 
 def compress_tree(
@@ -133,7 +137,7 @@ def _run(job: Job, files: Iterator[tuple[Path, bool]], client: Any) -> Iterator[
             name = running.pop(future)
             try:
                 entry = future.result()
-            except Exception as error:
+            except Exception as error:  # noqa: BLE001 (no failure of one file may stop the rest)
                 entry = Entry(name.as_posix(), "failed", note=str(error) or type(error).__name__)
             yield entry
     finally:

@@ -23,7 +23,7 @@ pub struct Samples(PyBuffer<u16>, u8, bool);
 impl Samples {
     fn image(&self, python: Python) -> PyResult<Image> {
         let Self(buffer, bits, signed) = self;
-        let &[channels @ 1.., height, width] = buffer.shape() else {
+        let &[channels @ (1..), height, width] = buffer.shape() else {
             return Err(PyValueError::new_err("samples have three dimensions and at least one channel"));
         };
         let mut first = buffer.to_vec(python)?;
@@ -50,13 +50,23 @@ fn decoded<'py>(python: Python<'py>, image: &Image, max_error: u16) -> PyResult<
 }
 
 #[pyfunction]
-pub fn encode(python: Python, samples: Samples, options: Options, threads: Option<usize>) -> PyResult<Vec<u8>> {
+pub fn encode(
+    python: Python,
+    samples: Samples,
+    options: Options,
+    threads: Option<usize>,
+) -> PyResult<Vec<u8>> {
     let image = samples.image(python)?;
     run(python, threads, || spotpack::encode(&image, &options.into()))
 }
 
 #[pyfunction]
-pub fn decode<'py>(python: Python<'py>, archive: &[u8], view: View, threads: Option<usize>) -> PyResult<Decoded<'py>> {
+pub fn decode<'py>(
+    python: Python<'py>,
+    archive: &[u8],
+    view: View,
+    threads: Option<usize>,
+) -> PyResult<Decoded<'py>> {
     let view = spotpack::View::from(view);
     let open = || spotpack::Archive::new(std::io::Cursor::new(archive), &view.limits)?.picture(&view);
     let Picture { image, point, .. } = run(python, threads, open)?;
@@ -64,7 +74,12 @@ pub fn decode<'py>(python: Python<'py>, archive: &[u8], view: View, threads: Opt
 }
 
 #[pyfunction]
-pub fn imread(python: Python<'_>, path: PathBuf, view: View, threads: Option<usize>) -> PyResult<Decoded<'_>> {
+pub fn imread(
+    python: Python<'_>,
+    path: PathBuf,
+    view: View,
+    threads: Option<usize>,
+) -> PyResult<Decoded<'_>> {
     let file = run(python, threads, || spotpack::read_image(path, &view.into()))?;
     decoded(python, &file.image, file.point.map_or(0, |point| point.max_error))
 }
@@ -110,12 +125,15 @@ pub fn compare(
     let mut placement = Placement::default();
     let (original, pixel_microns) = sources.0.load(python, page)?;
     let (picture, _) = sources.1.load(python, page)?;
-    (placement.image_pixel_microns, placement.pixel_microns) = (pixel_microns, pixel_size.map(|size| [size; 2]));
+    (placement.image_pixel_microns, placement.pixel_microns) =
+        (pixel_microns, pixel_size.map(|size| [size; 2]));
     let measures = run(python, None, || {
         let spots = match spots {
             None => analysis::find_spots(&original),
             Some(Spots::File(path)) => analysis::read_spots(path, &placement, &spotpack::Limits::default())?,
-            Some(Spots::Listed(spots)) => spots.into_iter().map(|[x, y, radius]| Spot { x, y, radius }).collect(),
+            Some(Spots::Listed(spots)) => {
+                spots.into_iter().map(|[x, y, radius]| Spot { x, y, radius }).collect()
+            }
         };
         analysis::compare(&original, &picture, &spots)
     })?;

@@ -48,9 +48,13 @@ pub fn decompress_file(
 ) -> PyResult<()> {
     let ((archive, target), limits) = (paths, limits.into());
     run(python, threads, || {
-        let Some(region) = region else { return spotpack::decompress_file(&archive, target, overwrite, &limits) };
+        let Some(region) = region else {
+            return spotpack::decompress_file(&archive, target, overwrite, &limits);
+        };
         let mut output = Output::create(target, overwrite, &[&archive])?;
-        Archive::open(&archive, &limits)?.select(&region, &mut output).map_err(|error| error.in_file(&archive))?;
+        Archive::open(&archive, &limits)?
+            .select(&region, &mut output)
+            .map_err(|error| error.in_file(&archive))?;
         output.commit()
     })
 }
@@ -63,7 +67,9 @@ pub fn info(python: Python, path: PathBuf, limits: Limits) -> PyResult<String> {
 
 #[pyfunction]
 pub fn verify(python: Python, path: PathBuf, limits: Limits, threads: Option<usize>) -> PyResult<()> {
-    run(python, threads, || Archive::open(&path, &limits.into())?.verify().map_err(|error| error.in_file(&path)))
+    run(python, threads, || {
+        Archive::open(&path, &limits.into())?.verify().map_err(|error| error.in_file(&path))
+    })
 }
 
 /// The BLAKE3 hash of a file, or with `gunzip` of its content, which is `None` unless it is sound gzip.
@@ -71,7 +77,8 @@ pub fn verify(python: Python, path: PathBuf, limits: Limits, threads: Option<usi
 pub fn hash_file(python: Python, path: PathBuf, gunzip: bool) -> PyResult<Option<String>> {
     let hash = || {
         let (file, mut hasher) = (BufReader::new(File::open(&path)?), blake3::Hasher::new());
-        let read = if gunzip { hasher.update_reader(MultiGzDecoder::new(file)) } else { hasher.update_reader(file) };
+        let read =
+            if gunzip { hasher.update_reader(MultiGzDecoder::new(file)) } else { hasher.update_reader(file) };
         let unsound = [ErrorKind::InvalidInput, ErrorKind::InvalidData, ErrorKind::UnexpectedEof];
         match read {
             Err(error) if gunzip && unsound.contains(&error.kind()) => Ok(None),

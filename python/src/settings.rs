@@ -35,7 +35,8 @@ impl From<Options> for spotpack::Options {
             "best" => Level::Best,
             _ => Level::Default,
         };
-        (options.method, options.progressive, options.verify) = (given.method, given.progressive, given.verify);
+        (options.method, options.progressive, options.verify) =
+            (given.method, given.progressive, given.verify);
         options.limits = given.limits.into();
         options
     }

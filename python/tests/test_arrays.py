@@ -5,10 +5,9 @@ import threading
 
 import numpy as np
 import pytest
+import spotpack
 from conftest import make_pgm, make_scan
 from numpy.testing import assert_array_equal
-
-import spotpack
 
 
 def test_a_scan_comes_back_from_a_smaller_archive(scan):
@@ -76,7 +75,7 @@ def test_wrong_arguments_are_named(scan):
 
 
 def test_rates_errors_and_regions(scan):
-    archive = spotpack.encode(scan, progressive=True)
+    archive = spotpack.encode(scan, method="bitplane")
     assert 0 < spotpack.compare(scan, spotpack.decode(archive, max_error=50)).mae <= 50
     coarse, fine = (spotpack.compare(scan, spotpack.decode(archive, bpp=bpp)).rmse for bpp in (2, 5))
     assert coarse > fine > 0
@@ -84,7 +83,7 @@ def test_rates_errors_and_regions(scan):
 
 
 def test_a_prefix_never_passes_for_the_original(scan):
-    archive = spotpack.encode(scan, progressive=True)
+    archive = spotpack.encode(scan, method="bitplane")
     prefix = archive[: len(archive) // 2]
     with pytest.warns(spotpack.LossyWarning, match="truncated"):
         assert spotpack.decode(prefix).shape == scan.shape

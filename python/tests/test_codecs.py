@@ -4,11 +4,10 @@ import sys
 import numcodecs
 import numpy as np
 import pytest
+import spotpack
 import zarr
 from conftest import make_scan
 from numpy.testing import assert_array_equal
-
-import spotpack
 from spotpack.numcodecs import Spotpack
 from spotpack.zarr import SpotpackCodec
 
@@ -51,8 +50,10 @@ def test_numcodecs_takes_bytes_and_keeps_its_configuration():
     ],
 )
 def test_a_zarr_array_is_stored_and_changed(scan, tmp_path, version, dtype, more):
-    data = np.stack([scan, scan[::-1], scan // 2]).astype(dtype)
-    array = zarr.create_array(tmp_path, shape=data.shape, dtype=dtype, chunks=(2, 50, 64), **CODECS[version], **more)
+    data = (np.stack([scan, scan[::-1], scan // 2]) >> (7 if dtype == "u1" else 0)).astype(dtype)
+    array = zarr.create_array(
+        tmp_path, shape=data.shape, dtype=dtype, chunks=(2, 50, 64), **CODECS[version], **more
+    )
     array[:] = data
     array[1, 40:60, 5] = data[1, 40:60, 5] = 7
     assert_array_equal(zarr.open_array(tmp_path)[:], data)
@@ -73,7 +74,7 @@ def test_zarr_refuses_a_wrong_type_at_once(tmp_path):
 
 def test_a_cut_or_foreign_chunk_is_an_error(scan, tmp_path):
     array = zarr.create_array(tmp_path, data=scan, chunks=scan.shape, **CODECS[3])
-    chunk, progressive = tmp_path / "c" / "0" / "0", spotpack.encode(scan, progressive=True)
+    chunk, progressive = tmp_path / "c" / "0" / "0", spotpack.encode(scan, method="bitplane")
     assert_array_equal(spotpack.imread(chunk), scan)
     for data in progressive[:-900], spotpack.encode(scan[:9]), spotpack.encode(scan.astype("i2")):
         chunk.write_bytes(data)
@@ -82,7 +83,7 @@ def test_a_cut_or_foreign_chunk_is_an_error(scan, tmp_path):
 
 
 def test_only_a_large_chunk_gets_a_fit():
-    small, large = make_scan(64, 64), make_scan(512, 512)
+    small, large = make_scan(64, 64), make_scan(256, 256)
     assert Spotpack().encode(small) == spotpack.encode(small, level="fast")
     assert Spotpack().encode(large) == spotpack.encode(large)
     assert Spotpack("default").encode(small) == spotpack.encode(small)

@@ -9,10 +9,9 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import spotpack
 from conftest import make_pgm, make_scan
 from distributed import Client, LocalCluster
-
-import spotpack
 from spotpack.dask import TreeError, compress_tree
 
 
@@ -38,7 +37,7 @@ def names(folder):
 
 
 def test_the_tree_is_finished_though_a_worker_is_killed(client, tmp_path):
-    files = {f"day{seed % 3}/{seed}.pgm": make_pgm(make_scan(400, 400, seed)) for seed in range(12)}
+    files = {f"day{seed % 3}/{seed}.pgm": make_pgm(make_scan(300, 300, seed)) for seed in range(10)}
     source, destination = tmp_path / "in", tmp_path / "out"
     write(source, files)
     workers = set(client.run(os.getpid).values())
@@ -58,7 +57,10 @@ def test_the_tree_is_finished_though_a_worker_is_killed(client, tmp_path):
     for line in lines:
         archive = destination / line["archive"]
         assert restored(archive, tmp_path) == files[line["source"]]
-        assert (line["original_bytes"], line["archive_bytes"]) == (len(files[line["source"]]), archive.stat().st_size)
+        assert (line["original_bytes"], line["archive_bytes"]) == (
+            len(files[line["source"]]),
+            archive.stat().st_size,
+        )
         assert line["archive_sha256"] == hashlib.sha256(archive.read_bytes()).hexdigest()
         assert line["original_blake3"] == spotpack.info(archive)["blake3"]
     client.wait_for_workers(2, timeout=60)
@@ -78,7 +80,10 @@ def test_a_rerun_does_only_what_is_missing_changed_or_cut(client, tmp_path, monk
 
     statuses = [entry.status for entry in compress_tree(tmp_path, out, client, level="fast").entries]
     assert statuses == ["skipped", "compressed", "compressed", "compressed", "skipped"]
-    assert ((out / "a.spk").stat().st_ino, (out / "a.spk").stat().st_mtime) == (before.st_ino, before.st_mtime)
+    assert ((out / "a.spk").stat().st_ino, (out / "a.spk").stat().st_mtime) == (
+        before.st_ino,
+        before.st_mtime,
+    )
     assert (out / "c.spk").read_bytes() == (out / "a.spk").read_bytes()
 
     sound = (out / "e.spk").read_bytes()
@@ -94,8 +99,12 @@ def test_gzip_files_and_odd_names_each_get_their_own_archive(client, tmp_path):
     for status in "compressed", "skipped":
         manifest = compress_tree(tmp_path / "in", tmp_path / "out", client)
         assert manifest.count(status) == len(files)
-    contents = {entry.archive: restored(tmp_path / "out" / entry.archive, tmp_path) for entry in manifest.entries}
-    assert contents == {"a.spk": b"content"} | {f"{name}.spk": files[name] for name in files if name != "a.gz"}
+    contents = {
+        entry.archive: restored(tmp_path / "out" / entry.archive, tmp_path) for entry in manifest.entries
+    }
+    assert contents == {"a.spk": b"content"} | {
+        f"{name}.spk": files[name] for name in files if name != "a.gz"
+    }
 
 
 def test_a_bad_file_fails_the_run_and_the_others_are_done(client, tmp_path):

@@ -1,19 +1,21 @@
 import gzip
 
 import pytest
+import spotpack
 from conftest import make_pgm
 from numpy.testing import assert_array_equal
-
-import spotpack
 
 
 def test_a_file_comes_back_and_reads_as_an_image(scan, tmp_path):
     path = tmp_path / "scän.pgm"
     path.write_bytes(make_pgm(scan))
     assert_array_equal(spotpack.imread(path), scan, strict=True)
-    report = spotpack.compress_file(str(path), progressive=True)
+    report = spotpack.compress_file(str(path), method="bitplane")
     assert report.archive == tmp_path / "scän.pgm.spk"
-    assert (report.original_bytes, report.archive_bytes) == (path.stat().st_size, report.archive.stat().st_size)
+    assert (report.original_bytes, report.archive_bytes) == (
+        path.stat().st_size,
+        report.archive.stat().st_size,
+    )
     assert spotpack.info(report.archive)["pages"][0]["width"] == 160
     assert_array_equal(spotpack.imread(report.archive, region=(1, 2, 30, 40)), scan[2:42, 1:31])
     assert 0 < spotpack.compare(scan, spotpack.imread(report.archive, max_error=40)).mae <= 40
