@@ -4,7 +4,7 @@ The codecs are in `spotpack.zarr` and `spotpack.numcodecs`, and whole trees in `
 """
 
 from . import _native, dask
-from ._arrays import Distortion, compare, decode, encode, imread
+from ._arrays import Distortion, compare, decode, encode, imread, truncate
 from ._files import Report, compress_file, decompress_file, info, verify
 from ._types import ArchiveError, Level, LimitError, Limits, LossyWarning
 
@@ -26,5 +26,6 @@ __all__ = [
     "encode",
     "imread",
     "info",
+    "truncate",
     "verify",
 ]

@@ -48,7 +48,7 @@ def _to_samples(image: ArrayLike, channel_axis: int) -> "_native._Samples":
     return samples + np.uint16(1 << (bits - 1)) if signed else samples, bits, signed
 
 
-def to_array(decoded: "_native._Decoded", channel_axis: int = -1) -> Array:
+def _to_array(decoded: "_native._Decoded", channel_axis: int = -1) -> Array:
     buffer, shape, bits, signed, _ = decoded
     samples = np.frombuffer(buffer, np.uint16).reshape(shape)
     if signed:
@@ -57,12 +57,16 @@ def to_array(decoded: "_native._Decoded", channel_axis: int = -1) -> Array:
     return np.ascontiguousarray(image, f"{'i' if signed else 'u'}{1 if bits <= 8 else 2}")
 
 
+def _as_bytes(data: Bytes) -> bytes:
+    return data if isinstance(data, bytes) else memoryview(data).tobytes()
+
+
 def _check_loss(error: int, view: View) -> None:
     if view.max_error is not None and error > view.max_error:
         raise ArchiveError(
             f"the archive is truncated at an error of {error}, over the {view.max_error} asked for"
         )
-    if error > 0 and view.bpp is None and view.max_error is None:
+    if error > 0 and not view.cuts:
         message = f"the archive is truncated: samples may be up to {error} from the original"
         warnings.warn(message, LossyWarning, stacklevel=3)
 
@@ -92,22 +96,30 @@ def decode(
     *,
     bpp: float | None = None,
     max_error: int | None = None,
+    max_bytes: int | None = None,
     region: Sequence[int] | None = None,
     page: int = 0,
     channel_axis: int = -1,
     limits: Limits = DEFAULT_LIMITS,
     threads: int | None = None,
 ) -> Array:
-    """Decodes an image archive, or a prefix of one, into an array in native byte order.
+    """Decodes an image archive into an array in native byte order.
 
-    `bpp` uses at most that many bits a sample; `max_error` uses as little as keeps every sample that
-    close. With neither, a truncated archive gives a `LossyWarning`. `region` is (x, y, width, height).
+    `bpp` uses at most that many bits a sample, and `max_bytes` that many bytes; `max_error` uses as little
+    as keeps every sample that close. With one of them, `data` may be a prefix of the archive. With none,
+    an archive that was truncated gives a `LossyWarning`. `region` is (x, y, width, height).
     """
-    view = View(bpp, max_error, region, page, limits)
-    archive = data if isinstance(data, bytes) else memoryview(data).tobytes()
-    decoded = _native.decode(archive, view, check_threads(threads))
+    view = View(bpp, max_error, max_bytes, region, page, limits)
+    decoded = _native.decode(_as_bytes(data), view, check_threads(threads))
     _check_loss(decoded[-1], view)
-    return to_array(decoded, channel_axis)
+    return _to_array(decoded, channel_axis)
+
+
+def truncate(
+    data: Bytes, *, bpp: float | None = None, max_error: int | None = None, max_bytes: int | None = None
+) -> bytes:
+    """Cuts an image archive as `decode` would, without recoding. The result is a lossy archive."""
+    return _native.truncate(_as_bytes(data), View(bpp, max_error, max_bytes))
 
 
 def imread(
@@ -115,6 +127,7 @@ def imread(
     *,
     bpp: float | None = None,
     max_error: int | None = None,
+    max_bytes: int | None = None,
     region: Sequence[int] | None = None,
     page: int = 0,
     channel_axis: int = -1,
@@ -125,10 +138,10 @@ def imread(
 
     It also reads TIFF, PNG, PGM and Affymetrix DAT files, gzipped or not, without rescaling them.
     """
-    view = View(bpp, max_error, region, page, limits)
+    view = View(bpp, max_error, max_bytes, region, page, limits)
     decoded = _native.imread(path, view, check_threads(threads))
     _check_loss(decoded[-1], view)
-    return to_array(decoded, channel_axis)
+    return _to_array(decoded, channel_axis)
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def compress_file(
     limits: Limits = DEFAULT_LIMITS,
     threads: int | None = None,
 ) -> Report:
-    """Compresses a file into `destination`, by default its own name plus `.spk`.
+    """Compresses a file, or a folder as one bundle, into `destination`: by default its name plus `.spk`.
 
     A gzip file stands for its content: `scan.tif.gz` gives `scan.tif.spk`. The archive takes its name
     only once it is whole.
@@ -54,6 +54,7 @@ def decompress_file(
     archive: PathLike,
     destination: PathLike | None = None,
     *,
+    member: PathLike | None = None,
     region: str | None = None,
     overwrite: bool = False,
     limits: Limits = DEFAULT_LIMITS,
@@ -61,15 +62,18 @@ def decompress_file(
 ) -> Path:
     """Restores a file to `destination`, by default the archive's name less `.spk`, and returns its path.
 
-    `region` fetches a part of a sequence, such as `"hg19.chr22:100-200"`, and needs a destination.
+    A bundle is unpacked into a folder. `member` picks a file or folder of a bundle, and `region` a part of
+    a sequence, such as `"hg19.chr22:100-200"`; either needs a destination.
     """
     if destination is None:
-        if region is not None:
-            raise ValueError("a region is not the original file; give it a destination")
+        if member is not None or region is not None:
+            raise ValueError("a member or a region needs a destination")
         if Path(archive).suffix.lower() != SUFFIX:
             raise ValueError(f"{archive} does not end in {SUFFIX}; give a destination")
         destination = Path(archive).with_suffix("")
-    _native.decompress_file((archive, destination), region, overwrite, limits, check_threads(threads))
+    _native.decompress_file(
+        (archive, destination), (member, region), overwrite, limits, check_threads(threads)
+    )
     return Path(destination)
 
 

@@ -13,6 +13,7 @@ VERSION: str
 
 def encode(samples: _Samples, options: Options, threads: int | None) -> bytes: ...
 def decode(archive: bytes, view: View, threads: int | None) -> _Decoded: ...
+def truncate(archive: bytes, view: View) -> bytes: ...
 def imread(path: PathLike, view: View, threads: int | None) -> _Decoded: ...
 def compare(
     sources: tuple[PathLike | _Samples, PathLike | _Samples],
@@ -29,7 +30,7 @@ def compress_file(
 ) -> tuple[Path, str]: ...
 def decompress_file(
     paths: tuple[PathLike, PathLike],
-    region: str | None,
+    part: tuple[PathLike | None, str | None],
     overwrite: bool,
     limits: Limits,
     threads: int | None,

@@ -81,16 +81,23 @@ class View:
 
     bpp: float | None = None
     max_error: int | None = None
+    max_bytes: int | None = None
     region: Sequence[int] | None = None
     page: int = 0
     limits: Limits = DEFAULT_LIMITS
 
+    @property
+    def cuts(self) -> int:
+        """How many ways to cut the archive were given."""
+        return sum(cut is not None for cut in (self.bpp, self.max_error, self.max_bytes))
+
     def __post_init__(self) -> None:
-        if self.bpp is not None and self.max_error is not None:
-            raise ValueError("give bpp or max_error, not both")
+        if self.cuts > 1:
+            raise ValueError("give only one of bpp, max_error and max_bytes")
         if self.bpp is not None and not self.bpp > 0:
             raise ValueError(f"bpp must be above 0, not {self.bpp}")
         check_count("max_error", self.max_error)
+        check_count("max_bytes", self.max_bytes)
         check_count("page", self.page)
         if self.region is not None:
             if len(self.region) != 4:

@@ -74,6 +74,17 @@ pub fn decode<'py>(
 }
 
 #[pyfunction]
+pub fn truncate(python: Python, archive: &[u8], view: View) -> PyResult<Vec<u8>> {
+    let view = spotpack::View::from(view);
+    let cut = view.cut.ok_or_else(|| PyValueError::new_err("give one of bpp, max_error and max_bytes"))?;
+    run(python, None, || {
+        let mut shorter = Vec::new();
+        spotpack::Archive::new(std::io::Cursor::new(archive), &view.limits)?.truncate(cut, &mut shorter)?;
+        Ok(shorter)
+    })
+}
+
+#[pyfunction]
 pub fn imread(
     python: Python<'_>,
     path: PathBuf,

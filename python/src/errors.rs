@@ -10,7 +10,12 @@ pyo3::import_exception!(spotpack._types, ArchiveError);
 pyo3::import_exception!(spotpack._types, LimitError);
 
 /// Where the library's advice names a flag of the command, what the same is called in Python.
-const FLAGS: [(&str, &str); 2] = [("--force", "overwrite=True"), ("--pixel-size", "pixel_size")];
+const FLAGS: [(&str, &str); 4] = [
+    ("use --force", "use overwrite=True"),
+    ("give --pixel-size", "give pixel_size"),
+    ("which --bytes ", "which max_bytes="),
+    ("with --progressive", "with progressive=True"),
+];
 
 pub fn exception(error: Error) -> PyErr {
     let message = FLAGS.iter().fold(error.to_string(), |message, (flag, name)| message.replace(flag, name));

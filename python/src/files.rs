@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use flate2::bufread::MultiGzDecoder;
 use pyo3::prelude::*;
-use spotpack::{Archive, Error, Input, Output};
+use spotpack::{Archive, Error, Input, Kind, Output};
 
 use crate::settings::{Limits, Options};
 use crate::threads::run;
@@ -26,11 +26,17 @@ pub fn compress_file(
     threads: Option<usize>,
 ) -> PyResult<(PathBuf, String)> {
     let (source, archive) = paths;
+    let options = options.into();
     let compress = || {
+        if source.is_dir() {
+            let archive = archive.unwrap_or(source.canonicalize()?.with_added_extension("spk"));
+            let report = spotpack::compress_file(&source, &archive, overwrite, &options)?;
+            return Ok((archive, json(&report)?));
+        }
         let input = if as_is { Input::from_reader(File::open(&source)?) } else { Input::open(&source)? };
         let archive = archive.unwrap_or_else(|| input.name().unwrap_or(&source).with_added_extension("spk"));
         let mut output = Output::create(&archive, overwrite, &[&source])?;
-        let report = spotpack::compress_stream(input, &mut output, &options.into())?;
+        let report = spotpack::compress_stream(input, &mut output, &options)?;
         output.commit()?;
         Ok((archive, json(&report)?))
     };
@@ -41,22 +47,28 @@ pub fn compress_file(
 pub fn decompress_file(
     python: Python,
     paths: (PathBuf, PathBuf),
-    region: Option<String>,
+    part: (Option<PathBuf>, Option<String>),
     overwrite: bool,
     limits: Limits,
     threads: Option<usize>,
 ) -> PyResult<()> {
-    let ((archive, target), limits) = (paths, limits.into());
-    run(python, threads, || {
-        let Some(region) = region else {
-            return spotpack::decompress_file(&archive, target, overwrite, &limits);
-        };
-        let mut output = Output::create(target, overwrite, &[&archive])?;
-        Archive::open(&archive, &limits)?
-            .select(&region, &mut output)
-            .map_err(|error| error.in_file(&archive))?;
+    let ((path, target), (member, region)) = (paths, part);
+    let decompress = || {
+        let mut archive = Archive::open(&path, &limits.into())?;
+        if let Some(member) = member {
+            archive = archive.member(member)?;
+        }
+        if archive.kind() == Kind::Bundle && region.is_none() {
+            return archive.extract(target, overwrite);
+        }
+        let mut output = Output::create(target, overwrite, &[&path])?;
+        match region {
+            Some(region) => archive.select(&region, &mut output)?,
+            None => archive.restore(&mut output)?,
+        }
         output.commit()
-    })
+    };
+    run(python, threads, || decompress().map_err(|error| error.in_file(&path)))
 }
 
 #[pyfunction]

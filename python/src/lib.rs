@@ -9,7 +9,7 @@ mod threads;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::arrays::{compare, decode, encode, imread};
+    use crate::arrays::{compare, decode, encode, imread, truncate};
     #[pymodule_export]
     use crate::files::{compress_file, decompress_file, hash_file, info, verify};
 

@@ -46,6 +46,7 @@ impl From<Options> for spotpack::Options {
 pub struct View {
     bpp: Option<f64>,
     max_error: Option<u64>,
+    max_bytes: Option<u64>,
     region: Option<[usize; 4]>,
     page: usize,
     limits: Limits,
@@ -55,7 +56,7 @@ impl From<View> for spotpack::View {
     fn from(given: View) -> Self {
         let mut view = Self::default();
         let max_error = given.max_error.map(|error| Cut::MaxError(error.try_into().unwrap_or(u16::MAX)));
-        view.cut = given.bpp.map(Cut::Bpp).or(max_error);
+        view.cut = given.bpp.map(Cut::Bpp).or(max_error).or(given.max_bytes.map(Cut::Bytes));
         view.region = given.region.map(|[x, y, width, height]| Region { x, y, width, height });
         (view.page, view.limits) = (given.page, given.limits.into());
         view

@@ -85,10 +85,20 @@ def test_rates_errors_and_regions(scan):
 def test_a_prefix_never_passes_for_the_original(scan):
     archive = spotpack.encode(scan, method="bitplane")
     prefix = archive[: len(archive) // 2]
-    with pytest.warns(spotpack.LossyWarning, match="truncated"):
-        assert spotpack.decode(prefix).shape == scan.shape
+    for arguments in {}, {"max_error": 0}:
+        with pytest.raises(ValueError):
+            spotpack.decode(prefix, **arguments)
+    picture = spotpack.decode(prefix, max_bytes=len(prefix))
+    assert_array_equal(picture, spotpack.decode(archive, max_bytes=len(prefix)))
+    assert 0 < spotpack.compare(scan, picture).mae < 1000
+
+
+def test_a_truncated_archive_warns_that_it_is_lossy(scan):
+    archive = spotpack.truncate(spotpack.encode(scan, method="bitplane"), max_error=8)
+    with pytest.warns(spotpack.LossyWarning, match="up to 8 from"):
+        assert 0 < spotpack.compare(scan, spotpack.decode(archive)).mae <= 8
     with pytest.raises(ValueError):
-        spotpack.decode(prefix, max_error=0)
+        spotpack.decode(archive, max_error=7)
 
 
 def test_bad_archives_and_limits_have_their_own_errors(scan):

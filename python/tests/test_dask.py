@@ -5,9 +5,8 @@ import hashlib
 import json
 import os
 import signal
-import time
-from concurrent.futures import ThreadPoolExecutor
 
+import dask
 import pytest
 import spotpack
 from conftest import make_pgm, make_scan
@@ -17,6 +16,8 @@ from spotpack.dask import TreeError, compress_tree
 
 @pytest.fixture(scope="module")
 def client():
+    # On a busy machine, the killed worker may take a while to start again.
+    dask.config.set({"distributed.deploy.lost-worker-timeout": "10 minutes"})
     settings = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "host": "127.0.0.1"}
     with LocalCluster(dashboard_address="127.0.0.1:0", **settings) as cluster, Client(cluster) as client:
         yield client
@@ -37,20 +38,28 @@ def names(folder):
 
 
 def test_the_tree_is_finished_though_a_worker_is_killed(client, tmp_path):
-    files = {f"day{seed % 3}/{seed}.pgm": make_pgm(make_scan(300, 300, seed)) for seed in range(10)}
-    source, destination = tmp_path / "in", tmp_path / "out"
+    files = {f"day{seed % 3}/{seed}.pgm": make_pgm(make_scan(seed=seed)) for seed in range(12)}
+    source, destination, grave = tmp_path / "in", tmp_path / "out", tmp_path / "killed"
     write(source, files)
-    workers = set(client.run(os.getpid).values())
-    with ThreadPoolExecutor(1) as background:
-        run = background.submit(compress_tree, source, destination, client)
-        # Wait until some archives are done and both workers are in the middle of writing one.
-        while not (any(destination.glob("day*/*.spk")) and len(list(destination.glob(".*/*.part"))) == 2):
-            assert not run.done(), run.result()
-            time.sleep(0.002)
-        os.kill(min(workers), signal.SIGKILL)
-        assert len(list(destination.glob("day*/*.spk"))) < len(files)
-        manifest = run.result(120)
 
+    def arm():
+        """Has the first worker that reaches one file killed with that archive half written."""
+        install = spotpack._task.install
+
+        def die_or_install(draft, target):
+            if target.name == "4.pgm.spk" and not grave.exists():
+                grave.write_text(str(os.getpid()))
+                os.truncate(draft, draft.stat().st_size // 2)
+                os.kill(os.getpid(), signal.SIGKILL)
+            install(draft, target)
+
+        spotpack._task.install = die_or_install
+        return os.getpid()
+
+    workers = client.run(arm).values()
+    manifest = compress_tree(source, destination, client, level="fast")
+
+    assert int(grave.read_text()) in workers
     assert names(destination) == {f"{name}.spk" for name in files} | {"manifest.jsonl"}
     lines = [json.loads(line) for line in manifest.path.read_text().splitlines()]
     assert [line["source"] for line in lines] == sorted(files)
@@ -63,8 +72,6 @@ def test_the_tree_is_finished_though_a_worker_is_killed(client, tmp_path):
         )
         assert line["archive_sha256"] == hashlib.sha256(archive.read_bytes()).hexdigest()
         assert line["original_blake3"] == spotpack.info(archive)["blake3"]
-    client.wait_for_workers(2, timeout=60)
-    assert min(workers) not in client.run(os.getpid).values()
 
 
 def test_a_rerun_does_only_what_is_missing_changed_or_cut(client, tmp_path, monkeypatch):

@@ -53,3 +53,15 @@ def test_failures_name_the_file_and_lose_nothing(tmp_path):
         spotpack.verify(archive)
     assert path.read_text() == "one " * 100
     assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_a_folder_is_one_bundle(scan, tmp_path):
+    (tmp_path / "study" / "day").mkdir(parents=True)
+    (tmp_path / "study" / "day" / "scan.pgm").write_bytes(make_pgm(scan))
+    archive = spotpack.compress_file(tmp_path / "study", level="fast").archive
+    assert archive == tmp_path / "study.spk"
+    [unpacked] = spotpack.decompress_file(archive, tmp_path / "all").rglob("scan.pgm")
+    member = spotpack.decompress_file(
+        archive, tmp_path / "one", member=unpacked.relative_to(tmp_path / "all")
+    )
+    assert unpacked.read_bytes() == member.read_bytes() == make_pgm(scan)
