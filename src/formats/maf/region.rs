@@ -21,7 +21,7 @@ impl FromStr for Region {
     /// Reads `blocks:FIRST-LAST`, `NAME:START-END` or `NAME`, counting from 1 and taking in both ends.
     fn from_str(text: &str) -> Result<Self> {
         let refuse = |cause| Err(Error::Parameter(format!("the region {} {cause}", printable(text))));
-        match text.rsplit_once(':').map(|(name, range)| (name, bounds(range))) {
+        match text.rsplit_once(':').map(|(name, range)| (name, bounds(range, name == "blocks"))) {
             Some((_, Some((first, last)))) if last < first.max(1) => refuse("ends before it starts"),
             Some(("blocks", Some((0, _)))) => refuse("starts at 0, but blocks are numbered from 1"),
             Some(("blocks", Some((first, last)))) => Ok(Self::Blocks(first - 1..last)),
@@ -32,10 +32,11 @@ impl FromStr for Region {
     }
 }
 
-/// Reads `FIRST-LAST`, `FIRST-` or one number, with or without commas between thousands.
-fn bounds(text: &str) -> Option<(u64, u64)> {
+/// Reads `FIRST-LAST` or `FIRST-`, with or without commas between thousands. One number stands for
+/// itself if `lone_is_last`, and else runs to the end, as in samtools.
+fn bounds(text: &str, lone_is_last: bool) -> Option<(u64, u64)> {
     let text = text.replace(',', "");
-    let (first, last) = text.split_once('-').unwrap_or((&text, &text));
+    let (first, last) = text.split_once('-').unwrap_or((&text, if lone_is_last { &text } else { "" }));
     Some((first.parse().ok()?, if last.is_empty() { u64::MAX } else { last.parse().ok()? }))
 }
 
@@ -65,6 +66,7 @@ mod tests {
             ("blocks:3-", Region::Blocks(2..u64::MAX)),
             ("hg19.chr22:16,000,001-16,000,100", source("hg19.chr22", 16_000_000..16_000_100)),
             ("HLA:A:0-5", source("HLA:A", 0..5)),
+            ("x:7", source("x", 6..u64::MAX)),
             ("HLA:A", source("HLA:A", 0..u64::MAX)),
         ] {
             assert_eq!(text.parse::<Region>().unwrap(), region);
