@@ -1,7 +1,8 @@
 //! A linear predictor fitted to a plane by weighted least squares.
 
+use super::Plane;
+use super::survey::{Outside, Survey};
 use super::wavefront::CAUSAL;
-use super::{Plane, survey};
 
 /// How many of the nearest causal neighbours are used.
 pub(crate) const TAPS: usize = 12;
@@ -16,16 +17,19 @@ pub(crate) struct Example {
 impl Example {
     /// Up to `most` examples from a plane, fewer from a small one, as ranks.
     pub fn draw(plane: &Plane, ranks: &[u16], most: usize) -> Vec<Self> {
-        let rank = |sample: u16| f32::from(ranks[usize::from(sample)]);
         let count = (plane.samples.len() / 128).max(most / 4).min(most).min(plane.samples.len());
-        let example = |(x, y)| {
-            let mut neighbours = [0.0; TAPS];
-            survey::neighbours(plane, (x, y), &CAUSAL[..TAPS], survey::as_in_the_past, |tap, sample| {
-                neighbours[tap] = rank(sample);
+        let (mut survey, mut rows, mut examples) = (Survey::of(plane), [[0; _]; TAPS], Vec::new());
+        while examples.len() < count {
+            survey.draw();
+            survey.read(plane, (&CAUSAL, Outside::Past), &mut rows, |_, sample| {
+                ranks[usize::from(sample)].into()
             });
-            Self { value: rank(plane.row(y)[x]), neighbours }
-        };
-        survey::places(plane).take(count).map(example).collect()
+            examples.extend(survey.samples(plane).into_iter().enumerate().map(|(lane, sample)| Self {
+                value: ranks[usize::from(sample)].into(),
+                neighbours: std::array::from_fn(|tap| rows[tap][lane] as f32),
+            }));
+        }
+        examples
     }
 
     /// The same example on another scale.

@@ -8,6 +8,7 @@ mod linear;
 mod method;
 mod neural;
 mod plane;
+mod progressive;
 pub(crate) mod registry;
 mod survey;
 pub(crate) mod thesis;
@@ -18,7 +19,3 @@ pub(crate) use likeness::likeness;
 pub(crate) use method::{CodedTile, Mark, Method, TileCoder};
 pub(crate) use plane::{Plane, Rect};
 pub(crate) use used_values::UsedValues;
-
-pub(crate) fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}

@@ -2,6 +2,7 @@
 
 use super::fast::Fast;
 use super::fitted::Fitted;
+use super::progressive::Progressive;
 use super::{Method, thesis};
 use crate::container::MethodId;
 use crate::{Error, Level, Options, Result};
@@ -10,7 +11,7 @@ use crate::{Error, Level, Options, Result};
 const AUTO: &str = "auto";
 
 fn methods() -> impl Iterator<Item = &'static dyn Method> {
-    let own: [&dyn Method; _] = [&Fitted, &Fast];
+    let own: [&dyn Method; _] = [&Fitted, &Fast, &Progressive];
     own.into_iter().chain(thesis::METHODS.iter().copied())
 }
 
@@ -40,6 +41,7 @@ pub(crate) fn recipes(options: &Options) -> Result<Vec<Recipe>> {
     let alone = |method| Recipe { method, fallback: None, level: options.level };
     let fitted = |level| Recipe { method: &Fitted, fallback: Some(&Fast), level };
     let usual = match options.level {
+        _ if options.progressive => vec![alone(&Progressive)],
         Level::Fast => vec![alone(&Fast)],
         Level::Default => vec![fitted(Level::Default)],
         Level::Best => vec![fitted(Level::Best), fitted(Level::Default)],

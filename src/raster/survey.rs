@@ -2,52 +2,91 @@
 
 use super::Plane;
 use super::wavefront::Tap;
+use crate::simd::{LANES, Row};
 
 /// How far from a sample any tap lies.
-const MARGIN: usize = 4;
+const MARGIN: i32 = 4;
 
-/// A sample's column and row.
-pub(crate) type Place = (usize, usize);
+/// Places come in runs along a row, which share their cache lines.
+const RUN: usize = 2;
 
-/// Places in a plane, without end, and the same on every run.
-pub(crate) fn places(plane: &Plane) -> impl Iterator<Item = Place> + use<> {
-    let (width, height, mut random) = (plane.width as u64, plane.height as u64, fastrand::Rng::with_seed(1));
-    std::iter::repeat_with(move || {
-        let bits = random.u64(..);
-        ((((bits >> 32) * width) >> 32) as usize, (((bits & 0xffff_ffff) * height) >> 32) as usize)
-    })
+/// What stands in for a place outside the plane.
+#[derive(Clone, Copy)]
+pub(crate) enum Outside {
+    /// What a wavefront's past has there.
+    Past,
+    /// The nearest sample, as in a wavefront's surround.
+    Nearest,
 }
 
-/// Hands over each tap's number and its sample. Outside the plane, `outside` names a stand-in.
-#[inline(always)]
-pub(crate) fn neighbours(
-    plane: &Plane,
-    (x, y): Place,
-    taps: &[Tap],
-    outside: fn(isize, isize) -> (isize, isize),
-    mut take: impl FnMut(usize, u16),
-) {
-    let (width, height) = (plane.width as isize, plane.height as isize);
-    let is_clear = x >= MARGIN && y >= MARGIN && x + MARGIN < plane.width && y + MARGIN < plane.height;
-    let (x, y) = (x as isize, y as isize);
-    let taps = taps.iter().map(|&(dx, dy)| (dx as isize, dy as isize)).enumerate();
-    if is_clear {
-        let centre = y * width + x;
-        taps.for_each(|(tap, (dx, dy))| take(tap, plane.samples[(centre + dy * width + dx) as usize]));
-    } else {
-        for (tap, (dx, dy)) in taps {
-            let (x, y) = outside(x + dx, y + dy);
-            take(tap, plane.samples[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize]);
+/// A place for each lane, drawn afresh on request, and the same on every run.
+pub(crate) struct Survey {
+    pub x: Row,
+    pub y: Row,
+    width: i32,
+    height: i32,
+    random: fastrand::Rng,
+}
+
+impl Survey {
+    /// Of a very long or tall plane, only the first 2³⁰ columns or rows are drawn from.
+    pub fn of(plane: &Plane) -> Self {
+        let [width, height] = [plane.width, plane.height].map(|side| side.min(1 << 30) as i32);
+        Self { x: [0; _], y: [0; _], width, height, random: fastrand::Rng::with_seed(1) }
+    }
+
+    #[inline(always)]
+    pub fn draw(&mut self) {
+        for (xs, ys) in self.x.as_chunks_mut::<RUN>().0.iter_mut().zip(self.y.as_chunks_mut::<RUN>().0) {
+            let bits = self.random.u64(..);
+            let within = |bits: u64, side: i32| (((bits & 0xffff_ffff) * side as u64) >> 32) as i32;
+            let x = within(bits >> 32, self.width);
+            *xs = std::array::from_fn(|along| (x + along as i32).min(self.width - 1));
+            *ys = [within(bits, self.height); RUN];
         }
     }
-}
 
-/// The stand-in that a wavefront's past has for a place outside the tile.
-pub(crate) fn as_in_the_past(x: isize, y: isize) -> (isize, isize) {
-    if y < 0 { (x - 3, 0) } else { (x, y + x.min(0)) }
-}
+    /// Fills a row for each tap with what `convert` makes of each lane's number and sample.
+    #[inline(always)]
+    pub fn read(
+        &self,
+        plane: &Plane,
+        (taps, outside): (&[Tap], Outside),
+        rows: &mut [Row],
+        convert: impl Fn(usize, u16) -> i32,
+    ) {
+        let place = |x: i32, y: i32| y as usize * plane.width + x as usize;
+        let centres: [usize; LANES] = std::array::from_fn(|lane| place(self.x[lane], self.y[lane]));
+        for (row, &(dx, dy)) in rows.iter_mut().zip(taps) {
+            let offset = dy as isize * plane.width as isize + dx as isize;
+            for (lane, (value, centre)) in row.iter_mut().zip(centres).enumerate() {
+                *value = convert(
+                    lane,
+                    plane.samples.get(centre.wrapping_add_signed(offset)).map_or(0, |&sample| sample),
+                );
+            }
+        }
+        for (lane, (&x, &y)) in self.x.iter().zip(&self.y).enumerate() {
+            if x.min(y).min(self.width - 1 - x).min(self.height - 1 - y) >= MARGIN {
+                continue;
+            }
+            for (row, &(dx, dy)) in rows.iter_mut().zip(taps) {
+                let (x, y) = match (outside, x + dx, y + dy) {
+                    (Outside::Past, x, ..0) => (x - 3, 0),
+                    (Outside::Past, x @ ..0, y) => (0, y + x),
+                    (_, x, y) => (x, y),
+                };
+                row[lane] = convert(
+                    lane,
+                    plane.samples[place(x.clamp(0, self.width - 1), y.clamp(0, self.height - 1))],
+                );
+            }
+        }
+    }
 
-/// The stand-in that a wavefront's surround has: the nearest sample.
-pub(crate) fn nearest(x: isize, y: isize) -> (isize, isize) {
-    (x, y)
+    /// The samples at the places themselves.
+    #[inline(always)]
+    pub fn samples(&self, plane: &Plane) -> [u16; LANES] {
+        std::array::from_fn(|lane| plane.samples[self.y[lane] as usize * plane.width + self.x[lane] as usize])
+    }
 }

@@ -91,6 +91,8 @@ impl From<i32> for Avx2 {
 }
 
 impl Lanes for Avx2 {
+    type Floats = super::floats::avx::Eight;
+
     #[inline(always)]
     fn load(row: &Row) -> Self {
         Self(cast(*row))

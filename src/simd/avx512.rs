@@ -72,6 +72,8 @@ impl From<i32> for Avx512 {
 }
 
 impl Lanes for Avx512 {
+    type Floats = super::floats::avx::Eight;
+
     #[inline(always)]
     fn load(row: &Row) -> Self {
         // SAFETY: both are 128 bytes of plain integers.

@@ -32,6 +32,9 @@ pub(crate) trait Operators<Rhs>:
 /// Code that is generic over this must be `#[inline(always)]` all the way up to its
 /// [`Kernel`](super::Kernel), and use no closures, or it is compiled without the vector instructions.
 pub(crate) trait Lanes: Copy + From<i32> + Operators<Self> + Operators<i32> {
+    /// The floats of the same path.
+    type Floats: super::Floats;
+
     fn load(row: &Row) -> Self;
     fn row(self) -> Row;
     fn min(self, other: impl Into<Self>) -> Self;

@@ -7,11 +7,13 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod check;
+mod floats;
 mod lanes;
 mod portable;
 
 use std::sync::LazyLock;
 
+pub(crate) use floats::{Floats, STRIP, Strip};
 pub(crate) use lanes::{LANES, Lanes, Row, Words};
 
 /// Work that can be done on any path. Mark `run` as `#[inline(always)]`.

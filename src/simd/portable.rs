@@ -54,6 +54,8 @@ impl From<i32> for Portable {
 }
 
 impl Lanes for Portable {
+    type Floats = super::floats::portable::Eight;
+
     #[inline]
     fn load(row: &Row) -> Self {
         Self(*row)

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::entropy::{Fields, PutFields};
 use crate::error::intact;
-use crate::raster::neural::inputs::{AROUND, Frame, LEAST_SPREAD, MOST_SPREAD, Neighbours};
+use crate::raster::neural::inputs::{AROUND, Frame, Neighbours, read_floor, write_floor};
 use crate::raster::neural::{Axis, Compander};
 use crate::simd::Lanes;
 
@@ -36,7 +36,7 @@ impl Guide {
         bytes.put_varint(self.lowest.into());
         bytes.put_varint(self.highest.into());
         self.compander.write(bytes);
-        bytes.put_varint((self.floor - LEAST_SPREAD) as u64);
+        write_floor(self.floor, bytes);
     }
 
     pub fn read(fields: &mut Fields) -> Result<Self> {
@@ -44,7 +44,7 @@ impl Guide {
             (fields.at_most(u16::MAX.into())? as u16, fields.at_most(u16::MAX.into())? as u16);
         intact(lowest <= highest, "a guide has no values")?;
         let compander = Compander::read(fields)?;
-        Ok(Self::new(lowest, highest, compander, LEAST_SPREAD + fields.at_most(MOST_SPREAD as usize)? as i32))
+        Ok(Self::new(lowest, highest, compander, read_floor(fields)?))
     }
 
     /// Fills [`INPUTS`] inputs from the positions at the taps of [`AROUND`]. They are measured as the

@@ -10,6 +10,7 @@ mod model;
 mod rungs;
 mod states;
 
+use super::neural::train::Plan;
 use super::neural::{Axis, Network};
 use super::wavefront::TILE_SIDE;
 use super::{CodedTile, Method, Plane, TileCoder};
@@ -44,7 +45,7 @@ impl Method for Fitted {
 
     fn prepare(&self, plane: &Plane, guide: Option<&Plane>, options: &Options) -> Result<Vec<u8>> {
         let axis = Axis::of(plane);
-        let bins = bins::choose(&axis);
+        let bins = bins::choose(&axis, options.level);
         let model = Model {
             used: axis.alphabet.used.clone(),
             compander: axis.compander,
@@ -52,7 +53,7 @@ impl Method for Fitted {
             bins,
             floor: axis.floor,
             blank: axis.usual_position(),
-            taps: course::taps(plane.samples.len(), options.level),
+            taps: Plan::taps(plane, options.level),
             guide: guide.map(|guide| Guide::choose(&Axis::of(guide))),
         };
         let mut parameters = Vec::new();

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::entropy::{Fields, PutFields};
 use crate::error::intact;
 use crate::raster::UsedValues;
-use crate::raster::neural::inputs::{FEWEST_TAPS, Frame, LEAST_SPREAD, MOST_SPREAD, Neighbours, SUMMARIES};
+use crate::raster::neural::inputs::{FEWEST_TAPS, Frame, Neighbours, SUMMARIES, read_floor, write_floor};
 use crate::raster::neural::{Compander, RANGE};
 use crate::raster::wavefront::CAUSAL;
 use crate::simd::Lanes;
@@ -58,7 +58,8 @@ impl Model {
         self.used.write(bytes);
         self.compander.write(bytes);
         bins::write(&self.bins, bytes);
-        for number in [self.floor - LEAST_SPREAD, self.blank, self.taps as i32, self.guide.is_some().into()] {
+        write_floor(self.floor, bytes);
+        for number in [self.blank, self.taps as i32, self.guide.is_some().into()] {
             bytes.put_varint(number as u64);
         }
         self.guide.iter().for_each(|guide| guide.write(bytes));
@@ -67,7 +68,7 @@ impl Model {
     pub fn read(fields: &mut Fields) -> Result<Self> {
         let (used, compander) = (UsedValues::read(fields)?, Compander::read(fields)?);
         let bins = bins::read(fields, used.values().len())?;
-        let floor = LEAST_SPREAD + fields.at_most(MOST_SPREAD as usize)? as i32;
+        let floor = read_floor(fields)?;
         let (blank, taps) = (fields.at_most(RANGE as usize)? as i32, fields.at_most(CAUSAL.len())?);
         intact(
             taps >= FEWEST_TAPS && taps.is_multiple_of(2),

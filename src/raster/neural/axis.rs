@@ -1,18 +1,30 @@
 //! An encoder's first look at a plane: which compander suits it, and how noisy it is.
 
-use super::Compander;
+use super::compander::STRONGEST;
 use super::inputs::{LEAST_SPREAD, MOST_SPREAD, SUMMARIES};
+use super::{Compander, RANGE};
+use crate::raster::Plane;
 use crate::raster::alphabet::Alphabet;
 use crate::raster::linear::{self, Example};
-use crate::raster::{Plane, knob};
+
+/// The noise is measured in this many stretches of the axis, where they have enough examples.
+const STRETCHES: i32 = 64;
+const FEWEST_EXAMPLES: usize = 48;
+
+/// The noise among some ranks.
+pub(crate) struct Stretch {
+    /// The rank after the last.
+    pub end: usize,
+    /// The lower quartile of the size of a linear predictor's residuals, in ranks: about a third of
+    /// the standard deviation of the best predicted samples.
+    pub quartile: f32,
+}
 
 /// A plane's values on the axis of positions.
 pub(crate) struct Axis {
     pub alphabet: Alphabet,
-    /// The rank of every value.
-    pub ranks: Vec<u16>,
     /// Some samples and their neighbours, as ranks.
-    pub examples: Vec<Example>,
+    examples: Vec<Example>,
     pub compander: Compander,
     /// The positions of the ranks' edges.
     pub edges: Vec<i32>,
@@ -25,8 +37,7 @@ pub(crate) struct Axis {
 impl Axis {
     pub fn of(plane: &Plane) -> Self {
         let alphabet = Alphabet::of(plane);
-        let ranks = alphabet.used.ranks();
-        let examples = Example::draw(plane, &ranks, 8192);
+        let examples = Example::draw(plane, &alphabet.used.ranks(), 8192);
         let compander = choose_compander(alphabet.used.values(), &examples);
         let edges = compander.edges(alphabet.used.values());
 
@@ -37,12 +48,36 @@ impl Axis {
             .collect();
         let grain = median(examples.iter().map(|example| edge(example.value, 1) - edge(example.value, 0)));
         let noise = median(placed.iter().map(Example::activity));
-        let floor = (((noise + grain) * knob("FLOOR", 0.4)) as i32).clamp(LEAST_SPREAD, MOST_SPREAD);
+        let floor = (((noise + grain) * 0.6) as i32).clamp(LEAST_SPREAD, MOST_SPREAD);
         let first_guess = [&[0.0; SUMMARIES][..], &linear::fit(&placed, floor as f32)].concat();
-        Self { alphabet, ranks, examples, compander, edges, floor, first_guess }
+        Self { alphabet, examples, compander, edges, floor, first_guess }
     }
 
-    /// The middle of the ranks that are nearest the median sample's.
+    /// The noise along all ranks, by where samples are predicted to lie.
+    pub fn noise(&self) -> Vec<Stretch> {
+        let (weights, ranks) = (linear::fit(&self.examples, 1.0), self.edges.len() - 1);
+        let (mut sizes, length) = (vec![Vec::new(); STRETCHES as usize + 1], RANGE / STRETCHES);
+        for example in &self.examples {
+            let residual = example.residual(&weights);
+            let predicted = ((example.value - residual) as usize).min(ranks - 1);
+            sizes[(self.edges[predicted] / length) as usize].push(residual.abs());
+        }
+        let (mut stretches, mut gathered) = (Vec::new(), Vec::new());
+        for (number, sizes) in (1..).zip(sizes) {
+            gathered.extend(sizes);
+            if gathered.len() >= FEWEST_EXAMPLES {
+                let quarter = gathered.len() / 4;
+                let quartile = *gathered.select_nth_unstable_by(quarter, f32::total_cmp).1;
+                let end = self.edges[1..].partition_point(|&edge| edge <= number * length);
+                stretches.push(Stretch { end, quartile });
+                gathered.clear();
+            }
+        }
+        stretches.push(Stretch { end: ranks, quartile: stretches.last().map_or(0.0, |last| last.quartile) });
+        stretches
+    }
+
+    /// The position of the median sample.
     pub fn usual_position(&self) -> i32 {
         self.edges[median(self.examples.iter().map(|example| example.value)) as usize]
     }
@@ -54,13 +89,26 @@ fn median(values: impl Iterator<Item = f32>) -> f32 {
     *values.select_nth_unstable_by(middle, f32::total_cmp).1
 }
 
+/// The dark end is the one that most samples lie near. The axis is bent as much as the activity
+/// grows from the darker half of the examples to the brightest of them.
 fn choose_compander(values: &[u16], examples: &[Example]) -> Compander {
+    let (lowest, highest) = (values[0], values[values.len() - 1]);
     let usual = values[median(examples.iter().map(|example| example.value)) as usize];
-    let (above_lowest, below_highest) = (usual - values[0], values[values.len() - 1] - usual);
-    let offset = (above_lowest.min(below_highest) as f32 * knob("OFFSET", 0.25)) as u16;
-    Compander {
-        strength: knob("STRENGTH", 2.0) as u8,
-        offset: offset.max(8),
-        mirrored: above_lowest > below_highest,
-    }
+    let mirrored = usual > lowest.midpoint(highest);
+    let dark = if mirrored { highest } else { lowest };
+    let offset = (usual.abs_diff(dark) / 4).max((highest - lowest) / 2048).max(4);
+
+    let measure = |example: &Example| {
+        let example = example.map(|rank| values[rank as usize].abs_diff(dark).into());
+        [example.neighbours[..4].iter().sum::<f32>() / 4.0 + f32::from(offset), example.activity() + 1.0]
+    };
+    let mut measures: Vec<_> = examples.iter().step_by(4).map(measure).collect();
+    measures.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
+    let (darker, brightest) = (&measures[..measures.len() / 2], &measures[measures.len() * 15 / 16..]);
+    let growth = |what: usize| {
+        let [dark, bright] = [darker, brightest].map(|part| median(part.iter().map(|measure| measure[what])));
+        (bright / dark).ln()
+    };
+    let strength = f32::from(STRONGEST) * growth(1) / growth(0).max(0.05);
+    Compander { strength: (strength.ceil() as u8).min(STRONGEST), offset, mirrored }
 }

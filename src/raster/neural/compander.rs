@@ -12,7 +12,7 @@ pub(crate) const RANGE: i32 = 1 << 27;
 pub(crate) const BEYOND: i32 = 1 << 30;
 
 /// The strength of a logarithm.
-const STRONGEST: u8 = 4;
+pub(super) const STRONGEST: u8 = 4;
 
 /// The axis has the slope `(distance + offset) ^ -(strength / 4)` at a distance from the dark end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

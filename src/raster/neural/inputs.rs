@@ -1,6 +1,8 @@
 //! What the network is told: the neighbours' positions, measured from their centre in units of
 //! their spread, so that one network serves dark background and bright spots alike.
 
+use crate::Result;
+use crate::entropy::{Fields, PutFields};
 use crate::raster::wavefront::{CAUSAL, Past, Surround, Tap};
 use crate::simd::{Lanes, Row};
 
@@ -9,8 +11,8 @@ pub(crate) const FRACTION_BITS: i32 = 10;
 const ONE: i32 = 1 << FRACTION_BITS;
 
 /// The bounds of a spread.
-pub(crate) const LEAST_SPREAD: i32 = ONE;
-pub(crate) const MOST_SPREAD: i32 = (1 << 25) - 1;
+pub(super) const LEAST_SPREAD: i32 = ONE;
+pub(super) const MOST_SPREAD: i32 = (1 << 25) - 1;
 
 /// The fewest causal neighbours that a network takes; the spread is measured on these.
 pub(crate) const FEWEST_TAPS: usize = 10;
@@ -18,8 +20,7 @@ pub(crate) const FEWEST_TAPS: usize = 10;
 /// How many inputs come before the neighbours.
 pub(crate) const SUMMARIES: usize = 6;
 
-/// A sample's place in a second picture, and the twelve around it. The last four come after the
-/// sample in coding order, as do the second to fifth.
+/// A sample's place in a second picture, and the twelve around it.
 #[rustfmt::skip]
 pub(crate) const AROUND: [Tap; 13] = [
     (0, 0), (1, 0), (0, 1), (-1, 1), (1, 1), (-1, 0), (0, -1), (-1, -1), (1, -1), (-2, 0), (0, -2),
@@ -50,6 +51,15 @@ impl Neighbours for [Row] {
     fn get<V: Lanes>(&self, number: usize) -> V {
         V::load(&self[number])
     }
+}
+
+/// Stores what is added to every spread of a plane.
+pub(crate) fn write_floor(floor: i32, bytes: &mut Vec<u8>) {
+    bytes.put_varint((floor - LEAST_SPREAD) as u64);
+}
+
+pub(crate) fn read_floor(fields: &mut Fields) -> Result<i32> {
+    Ok(LEAST_SPREAD + fields.at_most(MOST_SPREAD as usize)? as i32)
 }
 
 /// A piecewise linear logarithm of a length on the axis, with 8 bits of fraction.

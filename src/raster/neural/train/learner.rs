@@ -1,15 +1,25 @@
 //! The network in floats, and one step of backpropagation.
 
-use super::adam::Weights;
 use super::loss::{self, Targets};
 use super::matrix::Matrix;
+use super::weights::Weights;
+use super::whitener::Whitener;
 use super::{BATCH, Plan};
-use crate::raster::knob;
 use crate::raster::neural::Network;
 use crate::raster::neural::network::Layer;
+use crate::simd::Floats;
 
 /// The share of the steps over which the rate rises; it then falls to nothing.
 const WARM_UP: f32 = 0.03;
+
+/// Each layer's share of the rate.
+const RATES: [f32; 3] = [1.0, 0.7, 0.3];
+
+/// How fast hidden weights shrink, which makes them cheaper to store.
+const DECAY: f32 = 0.02;
+
+/// The whiteners look at one batch in this many, and at the first few.
+const OBSERVING: usize = 16;
 
 /// After these shares of the steps each hidden layer is rounded and left alone, so that the layers
 /// after it make up for the rounding.
@@ -30,8 +40,10 @@ pub struct Learner<'a> {
     /// Room for the transposes of the outputs, and of the weights that the gradient goes back through.
     outputs: Matrix,
     back: [Matrix; 2],
-    rate: f32,
-    decay: f32,
+    /// For the inputs and the two hidden layers.
+    whiteners: [Whitener; 3],
+    /// Room for the transpose of the inputs.
+    examples: Matrix,
 }
 
 impl<'a> Learner<'a> {
@@ -47,7 +59,7 @@ impl<'a> Learner<'a> {
             skip.values.row_mut(0)[2 * component + 1] = component as f32 - 1.5;
         }
         let values = [first, second, outputs].map(|units| Matrix::new(BATCH, units));
-        let gain = knob("GAIN", 0.5);
+        let gain = 0.35;
         Self {
             plan,
             hidden: [
@@ -60,64 +72,75 @@ impl<'a> Learner<'a> {
             values,
             outputs: Matrix::new(outputs, BATCH),
             back: [Matrix::new(second, first), Matrix::new(outputs, second)],
-            rate: knob("RATE", 0.008),
-            decay: knob("DECAY", 0.01),
+            whiteners: [(shape.inputs, 0.002), (first, 0.03), (second, 0.03)]
+                .map(|(inputs, damping)| Whitener::new(inputs, damping)),
+            examples: Matrix::new(BATCH, shape.inputs),
         }
     }
 
     /// Learns from a batch, whose inputs are one to a row.
     #[inline(always)]
-    pub fn learn(&mut self, step: usize, inputs: &Matrix, targets: &Targets) {
-        self.forward(inputs);
-        loss::differentiate(&mut self.outputs, self.plan.shape.components, targets);
+    pub fn learn<F: Floats>(&mut self, step: usize, inputs: &Matrix, targets: &Targets) {
+        self.forward::<F>(inputs);
+        loss::differentiate::<F>(&mut self.outputs, self.plan.shape.components, targets);
         let done = (step + 1) as f32 / self.plan.steps as f32;
-        let rate = self.rate * (done / WARM_UP).min(1.0 - done);
+        let rate = self.plan.rate * (done / WARM_UP).min(1.0 - done);
         let rounded_at = ROUNDING.map(|share| (share * self.plan.steps as f32) as usize);
-        self.backward(inputs, rounded_at.map(|at| step < at));
-        for (weights, at) in self.hidden.iter_mut().zip(rounded_at) {
+        self.backward::<F>(inputs, rounded_at.map(|at| step < at));
+        if step < OBSERVING / 2 || step.is_multiple_of(OBSERVING) {
+            self.examples.set_transposed(inputs);
+            for (whitener, batch) in
+                self.whiteners.iter_mut().zip([&self.examples, &self.values[0], &self.values[1]])
+            {
+                whitener.observe::<F>(batch);
+            }
+        }
+        for (((weights, whitener), at), share) in
+            self.hidden.iter_mut().zip(&self.whiteners).zip(rounded_at).zip(RATES)
+        {
             if step < at {
-                weights.step(rate, self.decay);
+                weights.step::<F>(whitener, rate * share, DECAY);
             } else if step == at {
                 weights.round(self.plan.precision);
             }
         }
-        self.last.step(rate, 0.0);
-        self.skip.step(rate, 0.0);
+        self.last.step::<F>(&self.whiteners[2], rate * RATES[2], 0.0);
+        self.skip.step::<F>(&self.whiteners[0], rate * RATES[2], 0.0);
     }
 
     #[inline(always)]
-    fn forward(&mut self, inputs: &Matrix) {
+    fn forward<F: Floats>(&mut self, inputs: &Matrix) {
         let ([first, second, outputs], direct) = (&mut self.values, &mut self.gradients[2]);
-        first.set_transposed_product(inputs, &self.hidden[0].values);
-        rectify(first);
-        second.set_product(first, &self.hidden[1].values);
-        rectify(second);
-        outputs.set_product(second, &self.last.values);
-        direct.set_transposed_product(inputs, &self.skip.values);
-        for (output, direct) in outputs.values.iter_mut().zip(&direct.values) {
-            *output += direct;
+        first.set_transposed_product::<F>(inputs, &self.hidden[0].values);
+        rectify::<F>(first);
+        second.set_product::<F>(first, &self.hidden[1].values);
+        rectify::<F>(second);
+        outputs.set_product::<F>(second, &self.last.values);
+        direct.set_transposed_product::<F>(inputs, &self.skip.values);
+        for (output, direct) in outputs.strips.iter_mut().zip(&direct.strips) {
+            *output = (F::load(output) + F::load(direct)).strip();
         }
         self.outputs.set_transposed(outputs);
     }
 
     /// Finds the gradients of the output layer, and of the hidden layers that still learn.
     #[inline(always)]
-    fn backward(&mut self, inputs: &Matrix, learns: [bool; 2]) {
+    fn backward<F: Floats>(&mut self, inputs: &Matrix, learns: [bool; 2]) {
         let [first, second, outputs] = &mut self.gradients;
         outputs.set_transposed(&self.outputs);
-        self.skip.gradient.set_product(inputs, outputs);
-        self.last.gradient.set_transposed_product(&self.values[1], outputs);
+        self.skip.gradient.set_product::<F>(inputs, outputs);
+        self.last.gradient.set_transposed_product::<F>(&self.values[1], outputs);
         if learns[1] {
             self.back[1].set_transposed(&self.last.values);
-            second.set_product(outputs, &self.back[1]);
-            pass_where_active(second, &self.values[1]);
-            self.hidden[1].gradient.set_transposed_product(&self.values[0], second);
+            second.set_product::<F>(outputs, &self.back[1]);
+            pass_where_active::<F>(second, &self.values[1]);
+            self.hidden[1].gradient.set_transposed_product::<F>(&self.values[0], second);
         }
         if learns[0] {
             self.back[0].set_transposed(&self.hidden[1].values);
-            first.set_product(second, &self.back[0]);
-            pass_where_active(first, &self.values[0]);
-            self.hidden[0].gradient.set_product(inputs, first);
+            first.set_product::<F>(second, &self.back[0]);
+            pass_where_active::<F>(first, &self.values[0]);
+            self.hidden[0].gradient.set_product::<F>(inputs, first);
         }
     }
 
@@ -143,15 +166,15 @@ impl<'a> Learner<'a> {
 
 /// Clamps to what a unit can hold in integers.
 #[inline(always)]
-fn rectify(values: &mut Matrix) {
-    for value in &mut values.values {
-        *value = loss::limit(*value, 0.0, 32.0);
+fn rectify<F: Floats>(values: &mut Matrix) {
+    for strip in &mut values.strips {
+        *strip = F::load(strip).clamp(0.0, 32.0).strip();
     }
 }
 
 #[inline(always)]
-fn pass_where_active(gradients: &mut Matrix, values: &Matrix) {
-    for (gradient, &value) in gradients.values.iter_mut().zip(&values.values) {
-        *gradient = if value > 0.0 { *gradient } else { 0.0 };
+fn pass_where_active<F: Floats>(gradients: &mut Matrix, values: &Matrix) {
+    for (gradient, value) in gradients.strips.iter_mut().zip(&values.strips) {
+        *gradient = F::load(gradient).where_positive(F::load(value)).strip();
     }
 }

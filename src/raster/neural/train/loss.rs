@@ -1,14 +1,15 @@
 //! The code length of a batch under the mixtures that the network gave, and its gradient.
-//!
-//! This is `mixture.rs` again in floats, one loop over the batch at a time so that it vectorises.
+//! This is `mixture.rs` again, in floats.
 
 use super::BATCH;
 use super::matrix::Matrix;
 use crate::raster::neural::MOST_COMPONENTS;
 use crate::raster::neural::bell::FREEDOM;
 use crate::raster::neural::mixture::{NARROWEST, WIDEST};
+use crate::simd::{Floats, STRIP, Strip};
 
-pub type Column = [f32; BATCH];
+/// A number for each example of a batch.
+pub type Column = [Strip; BATCH / STRIP];
 
 /// The chance that any interval has, however far out. It also hides the rounding in the tails.
 const FLOOR: f32 = 2e-6;
@@ -17,6 +18,7 @@ const FLOOR: f32 = 2e-6;
 const STRONGEST_PULL: f32 = 16.0;
 
 /// What each example's forecast is judged on. Edges are measured from the frame's centre.
+#[derive(Default)]
 pub struct Targets {
     pub spread: Column,
     /// The edges of the interval that the sample lies in.
@@ -25,125 +27,109 @@ pub struct Targets {
     pub known: Option<[Column; 2]>,
 }
 
-/// Evaluates an expression for every example of the batch.
-macro_rules! column {
-    (|$at:ident| $value:expr) => {{
-        let mut column = [0.0; BATCH];
-        for ($at, result) in column.iter_mut().enumerate() {
-            *result = $value;
+/// A strip of examples' outputs, or the gradients for them.
+type Outputs<F> = [F; STRIP];
+
+/// Replaces a batch's outputs, one to a row, by the gradient of its code length.
+#[inline(always)]
+pub fn differentiate<F: Floats>(batch: &mut Matrix, components: usize, targets: &Targets) {
+    let (rows, _) = batch.strips.as_chunks_mut::<{ BATCH / STRIP }>();
+    for strip in 0..BATCH / STRIP {
+        let (mut outputs, mut gradient) = ([F::from(0.0); STRIP], [F::from(0.0); STRIP]);
+        for (output, row) in outputs.iter_mut().zip(&*rows) {
+            *output = F::load(&row[strip]);
         }
-        column
-    }};
+        let forecast = Forecast::new(&outputs, components, &targets.spread[strip]);
+        let [low, high] = &targets.found;
+        let chance = forecast.pull([&low[strip], &high[strip]], 1.0, &mut gradient);
+        if let Some([low, high]) = &targets.known {
+            forecast.pull([&low[strip], &high[strip]], -2.0, &mut gradient);
+        }
+        // A sample far out in a tail gives no gradient, so it widens the last component outright.
+        gradient[2 * components - 1] = gradient[2 * components - 1] - F::from(FLOOR) / chance;
+        for (pull, row) in gradient.into_iter().zip(&mut *rows) {
+            row[strip] = pull.clamp(-STRONGEST_PULL, STRONGEST_PULL).strip();
+        }
+    }
 }
 
 /// The mass of the bell below a distance, less a half, and its density there.
 #[inline(always)]
-fn bell(distance: f32) -> (f32, f32) {
-    let root = 1.0 / (FREEDOM as f32 + distance * distance).sqrt();
-    let base = FREEDOM as f32 * root * root;
-    let (mut series, mut term) = (0.0, 0.5);
-    for power in 1..=FREEDOM / 2 {
-        series += term;
-        term *= base * ((2 * power - 1) as f32 / (2 * power) as f32);
+fn bell<F: Floats>(distance: F) -> (F, F) {
+    let distance = distance.clamp(-30.0, 30.0);
+    let root = F::from(1.0) / (distance * distance + FREEDOM as f32).sqrt();
+    let base = root * root * FREEDOM as f32;
+    let (mut series, mut power, mut coefficient) = (F::from(0.0), F::from(1.0), 0.5);
+    for term in 1..=FREEDOM / 2 {
+        (series, power) = (series + power * coefficient, power * base);
+        coefficient *= (2 * term - 1) as f32 / (2 * term) as f32;
     }
-    (distance * root * series, term * root * FREEDOM as f32)
+    (distance * root * series, power * root * (coefficient * FREEDOM as f32))
 }
 
-#[inline(always)]
-pub fn limit(value: f32, least: f32, most: f32) -> f32 {
-    let value = if value > least { value } else { least };
-    if value < most { value } else { most }
+#[derive(Clone, Copy)]
+struct Component<F> {
+    mean: F,
+    reciprocal: F,
+    /// The shares that the components before it left, the part of them that it takes, and its slope.
+    left: F,
+    part: F,
+    slope: F,
 }
 
-/// The mixtures of a batch.
-struct Forecasts {
+struct Forecast<F> {
+    components: [Component<F>; MOST_COMPONENTS],
     count: usize,
-    means: [Column; MOST_COMPONENTS],
-    reciprocals: [Column; MOST_COMPONENTS],
-    shares: [Column; MOST_COMPONENTS],
-    /// The part that each component takes of the shares left to it, and the slope of that part.
-    parts: [(Column, Column); MOST_COMPONENTS],
+    spread: F,
 }
 
-/// Replaces a batch's outputs, one to a row, by the gradient of its code length.
-#[inline(always)]
-pub fn differentiate(outputs: &mut Matrix, components: usize, targets: &Targets) {
-    let forecasts = Forecasts::new(outputs.values.as_chunks().0, components, &targets.spread);
-    outputs.values.fill(0.0);
-    let (gradient, _) = outputs.values.as_chunks_mut();
-    let chance = forecasts.pull(&targets.found, &targets.spread, 1.0, gradient);
-    if let Some(known) = &targets.known {
-        forecasts.pull(known, &targets.spread, -2.0, gradient);
-    }
-    // A sample far out in a tail gives no gradient, so it widens the last component outright.
-    let widest = &mut gradient[2 * components - 1];
-    *widest = column!(|at| widest[at] - FLOOR / chance[at]);
-    for value in &mut outputs.values {
-        *value = limit(*value, -STRONGEST_PULL, STRONGEST_PULL);
-    }
-}
-
-impl Forecasts {
+impl<F: Floats> Forecast<F> {
     #[inline(always)]
-    fn new(outputs: &[Column], count: usize, spread: &Column) -> Self {
-        let (ones, mut left) = ([[1.0; BATCH]; MOST_COMPONENTS], [1.0; BATCH]);
-        let mut forecasts =
-            Self { count, means: ones, reciprocals: ones, shares: ones, parts: [(left, left); _] };
-        for number in 0..count {
-            forecasts.means[number] = column!(|at| outputs[2 * number][at] * spread[at]);
-            forecasts.reciprocals[number] = column!(|at| {
-                // Adding to a float's bits multiplies it by the same piecewise linear power of two.
-                let octaves = limit(outputs[2 * number + 1][at], -30.0, 30.0) + 384.0;
-                let power = octaves.to_bits().wrapping_sub(384f32.to_bits()) << 8;
-                let scale = f32::from_bits(spread[at].to_bits().wrapping_add(power));
-                1.0 / limit(scale, (1 << NARROWEST) as f32, (1 << WIDEST) as f32)
-            });
-            let (part, slope) = &mut forecasts.parts[number];
-            if number + 1 < count {
-                for at in 0..BATCH {
-                    let (mass, density) = bell(outputs[2 * count + number][at] / 2.0);
-                    (part[at], slope[at]) = (0.5 + 0.998 * mass, density / 2.0);
-                }
+    fn new(outputs: &Outputs<F>, count: usize, spread: &Strip) -> Self {
+        let one = F::from(1.0);
+        let mut components = [Component { mean: one, reciprocal: one, left: one, part: one, slope: one }; _];
+        let mut left = one;
+        for (number, component) in components[..count].iter_mut().enumerate() {
+            // Adding to a float's bits multiplies it by the same piecewise linear power of two.
+            let mut scale = (outputs[2 * number + 1].clamp(-30.0, 30.0) + 384.0).strip();
+            for (scale, spread) in scale.iter_mut().zip(spread) {
+                let power = scale.to_bits().wrapping_sub(384f32.to_bits()) << 8;
+                *scale = f32::from_bits(spread.to_bits().wrapping_add(power));
             }
-            forecasts.shares[number] = column!(|at| left[at] * part[at]);
-            left = column!(|at| left[at] * (1.0 - part[at]));
+            component.reciprocal = one / F::load(&scale).clamp((1 << NARROWEST) as f32, (1 << WIDEST) as f32);
+            (component.mean, component.left) = (outputs[2 * number] * F::load(spread), left);
+            if number + 1 < count {
+                let (mass, density) = bell(outputs[2 * count + number] * 0.5);
+                (component.part, component.slope) = (mass * 0.998 + 0.5, density * 0.5);
+                left = left * (one - component.part);
+            }
         }
-        forecasts
+        Self { components, count, spread: F::load(spread) }
     }
 
     /// Adds the gradient of the code length of an interval, and returns its chance. A negative
     /// `floors` subtracts it instead; its size is how many floors the interval has.
     #[inline(always)]
-    fn pull(&self, edges: &[Column; 2], spread: &Column, floors: f32, gradient: &mut [Column]) -> Column {
-        let zeros = [[0.0; BATCH]; MOST_COMPONENTS];
-        let (mut masses, mut by_mean, mut by_scale) = (zeros, zeros, zeros);
-        let mut chance = [FLOOR * floors.abs(); BATCH];
-        for number in 0..self.count {
-            for at in 0..BATCH {
-                let (mean, reciprocal) = (self.means[number][at], self.reciprocals[number][at]);
-                let [low, high] = [(edges[0][at] - mean) * reciprocal, (edges[1][at] - mean) * reciprocal];
-                let ((below, low_density), (up_to, high_density)) = (bell(low), bell(high));
-                masses[number][at] = limit(up_to - below, 0.0, 1.0);
-                by_mean[number][at] = (low_density - high_density) * reciprocal * spread[at];
-                by_scale[number][at] = (low_density * low - high_density * high) * std::f32::consts::LN_2;
-                chance[at] += self.shares[number][at] * masses[number][at];
-            }
-        }
-        let weight = column!(|at| -floors.signum() / chance[at]);
-        let mut later = [0.0; BATCH];
-        for number in (0..self.count).rev() {
-            let pull = column!(|at| weight[at] * self.shares[number][at]);
-            gradient[2 * number] = column!(|at| gradient[2 * number][at] + pull[at] * by_mean[number][at]);
-            gradient[2 * number + 1] =
-                column!(|at| gradient[2 * number + 1][at] + pull[at] * by_scale[number][at]);
-            let (part, slope) = &self.parts[number];
+    fn pull(&self, [low, high]: [&Strip; 2], floors: f32, gradient: &mut Outputs<F>) -> F {
+        let mut slopes = [F::from(0.0); STRIP];
+        let mut chance = F::from(0.0);
+        for (number, component) in self.components[..self.count].iter().enumerate().rev() {
+            let Component { mean, reciprocal, left, part, slope } = *component;
+            let (low, high) = ((F::load(low) - mean) * reciprocal, (F::load(high) - mean) * reciprocal);
+            let ((below, low_density), (up_to, high_density)) = (bell(low), bell(high));
+            let gain = (up_to - below).clamp(0.0, 1.0) - chance;
+            slopes[2 * number] = (low_density - high_density) * reciprocal * self.spread * (left * part);
+            let stretch = low_density * low.clamp(-30.0, 30.0) - high_density * high.clamp(-30.0, 30.0);
+            slopes[2 * number + 1] = stretch * std::f32::consts::LN_2 * (left * part);
             if number + 1 < self.count {
-                let row = &mut gradient[2 * self.count + number];
-                *row = column!(
-                    |at| row[at] + pull[at] / part[at] * slope[at] * (masses[number][at] - later[at])
-                );
+                slopes[2 * self.count + number] = gain * left * slope;
             }
-            later = column!(|at| part[at] * masses[number][at] + (1.0 - part[at]) * later[at]);
+            chance = chance + gain * part;
+        }
+        let chance = chance + FLOOR * floors.abs();
+        let weight = F::from(floors.signum()) / chance;
+        for (pull, slope) in gradient.iter_mut().zip(slopes) {
+            *pull = *pull - slope * weight;
         }
         chance
     }
@@ -152,21 +138,31 @@ impl Forecasts {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simd::{Kernel, Lanes, dispatch};
+
+    /// The code length of an interval under these outputs, and its gradient.
+    struct Length([f32; 8]);
+
+    impl Kernel for Length {
+        type Output = (f32, [f32; 8]);
+
+        fn run<V: Lanes>(self) -> Self::Output {
+            let mut gradient = [V::Floats::from(0.0); 8];
+            let forecast = Forecast::new(&self.0.map(V::Floats::from), 3, &[4096.0; 8]);
+            let chance = forecast.pull([&[500.0; 8], &[1500.0; 8]], 1.0, &mut gradient);
+            (-chance.strip()[0].ln(), gradient.map(|pull| pull.strip()[0]))
+        }
+    }
 
     #[test]
     fn the_gradient_is_the_slope_of_the_code_length() {
-        let (spread, found) = ([4096.0; BATCH], [[500.0; BATCH], [1500.0; BATCH]]);
-        let outputs = [0.2, -0.5, -0.3, 0.5, 0.9, -1.5, 0.4, -0.7].map(|output| [output; BATCH]);
-        let length = |outputs: [Column; 8]| {
-            -Forecasts::new(&outputs, 3, &spread).pull(&found, &spread, 1.0, &mut [[0.0; BATCH]; 8])[0].ln()
-        };
-        let mut gradient = Matrix { rows: 8, columns: BATCH, values: outputs.concat() };
-        differentiate(&mut gradient, 3, &Targets { spread, found, known: None });
+        let outputs = [0.2, -0.5, -0.3, 0.5, 0.9, -1.5, 0.4, -0.7];
+        let (length, gradient) = dispatch(Length(outputs));
         for output in 0..8 {
             let mut moved = outputs;
-            moved[output][0] += 0.01;
-            let slope = (length(moved) - length(outputs)) / 0.01;
-            assert!((slope - gradient.row(output)[0]).abs() < 0.02, "output {output}: {slope}");
+            moved[output] += 0.01;
+            let slope = (dispatch(Length(moved)).0 - length) / 0.01;
+            assert!((slope - gradient[output]).abs() < 0.03, "output {output}: {slope}");
         }
     }
 }

@@ -1,57 +1,62 @@
-//! The matrix products of training. They add in a fixed order and never fuse a multiplication with
-//! an addition, so they give the same bits whatever vector instructions the compiler makes of them.
+//! The matrix products of training, which add in a fixed order on every vector path.
 
-/// Both sides of a matrix are multiples of this.
-pub const BLOCK: usize = 8;
+use crate::simd::{Floats, STRIP, Strip};
 
-type Strip = [f32; BLOCK];
-
+/// Both sides are multiples of [`STRIP`].
 #[derive(Clone)]
 pub struct Matrix {
     pub rows: usize,
-    pub columns: usize,
-    pub values: Vec<f32>,
+    /// Strips in a row.
+    pub across: usize,
+    pub strips: Vec<Strip>,
 }
 
 impl Matrix {
     /// Zeros, in at least this many rows and columns.
     pub fn new(rows: usize, columns: usize) -> Self {
-        let (rows, columns) = (rows.next_multiple_of(BLOCK), columns.next_multiple_of(BLOCK));
-        Self { rows, columns, values: vec![0.0; rows * columns] }
+        let (rows, across) = (rows.next_multiple_of(STRIP), columns.div_ceil(STRIP));
+        Self { rows, across, strips: vec![[0.0; STRIP]; rows * across] }
     }
 
     #[inline(always)]
     pub fn row(&self, row: usize) -> &[f32] {
-        &self.values[row * self.columns..][..self.columns]
+        self.strips[row * self.across..][..self.across].as_flattened()
     }
 
     #[inline(always)]
     pub fn row_mut(&mut self, row: usize) -> &mut [f32] {
-        &mut self.values[row * self.columns..][..self.columns]
+        self.strips[row * self.across..][..self.across].as_flattened_mut()
     }
 
     #[inline(always)]
     pub fn set_transposed(&mut self, other: &Self) {
-        for row in 0..self.rows {
-            for (value, source) in self.row_mut(row).iter_mut().zip(other.values.chunks_exact(other.columns))
-            {
-                *value = source[row];
+        for band in 0..other.across {
+            for strip in 0..self.across {
+                let mut block = [[0.0; STRIP]; STRIP];
+                for column in 0..STRIP {
+                    let source = other.strips[(strip * STRIP + column) * other.across + band];
+                    (0..STRIP).for_each(|row| block[row][column] = source[row]);
+                }
+                for (row, values) in block.into_iter().enumerate() {
+                    self.strips[(band * STRIP + row) * self.across + strip] = values;
+                }
             }
         }
     }
 
     /// Becomes `left` times `right`.
     #[inline(always)]
-    pub fn set_product(&mut self, left: &Self, right: &Self) {
-        let (strips, across) = (right.values.as_chunks::<BLOCK>().0, right.columns / BLOCK);
-        for top in (0..self.rows).step_by(BLOCK) {
-            let rows: [&[f32]; BLOCK] = std::array::from_fn(|row| left.row(top + row));
-            for strip in 0..across {
-                let mut sums = [[0.0; BLOCK]; BLOCK];
-                for inner in 0..left.columns {
-                    let factors = &strips[inner * across + strip];
-                    for (sum, row) in sums.iter_mut().zip(rows) {
-                        add_multiple(sum, row[inner], factors);
+    pub fn set_product<F: Floats>(&mut self, left: &Self, right: &Self) {
+        for top in (0..self.rows).step_by(STRIP) {
+            for strip in 0..right.across {
+                let mut sums = [F::from(0.0); STRIP];
+                for stretch in 0..left.across {
+                    let mut factors = [F::from(0.0); STRIP];
+                    for (inner, factor) in factors.iter_mut().enumerate() {
+                        *factor = F::load(&right.strips[(stretch * STRIP + inner) * right.across + strip]);
+                    }
+                    for (row, sum) in sums.iter_mut().enumerate() {
+                        *sum = *sum + dot(&factors, &left.strips[(top + row) * left.across + stretch]);
                     }
                 }
                 self.set_block(top, strip, sums);
@@ -61,56 +66,87 @@ impl Matrix {
 
     /// Becomes the transpose of `left`, times `right`.
     #[inline(always)]
-    pub fn set_transposed_product(&mut self, left: &Self, right: &Self) {
-        let (strips, across) = (right.values.as_chunks::<BLOCK>().0, right.columns / BLOCK);
-        let (columns, down) = (left.values.as_chunks::<BLOCK>().0, left.columns / BLOCK);
-        for band in 0..down {
-            for strip in 0..across {
-                let mut sums = [[0.0; BLOCK]; BLOCK];
-                for inner in 0..left.rows {
-                    let factors = &strips[inner * across + strip];
-                    for (sum, &value) in sums.iter_mut().zip(&columns[inner * down + band]) {
-                        add_multiple(sum, value, factors);
+    pub fn set_transposed_product<F: Floats>(&mut self, left: &Self, right: &Self) {
+        for band in 0..left.across {
+            for strip in 0..right.across {
+                let mut sums = [F::from(0.0); STRIP];
+                let (mut lefts, mut rights) = (band, strip);
+                while let (Some(values), Some(factors)) = (left.strips.get(lefts), right.strips.get(rights)) {
+                    for (sum, &value) in sums.iter_mut().zip(values) {
+                        *sum = *sum + F::load(factors) * value;
                     }
+                    (lefts, rights) = (lefts + left.across, rights + right.across);
                 }
-                self.set_block(band * BLOCK, strip, sums);
+                self.set_block(band * STRIP, strip, sums);
             }
         }
     }
 
+    /// Becomes the inverse of itself, a covariance, with `damping` added to its diagonal.
     #[inline(always)]
-    fn set_block(&mut self, top: usize, strip: usize, block: [Strip; BLOCK]) {
+    pub fn invert<F: Floats>(&mut self, damping: f32) {
+        (0..self.rows).for_each(|at| self.row_mut(at)[at] = self.row(at)[at] * 1.001 + damping);
+        let mut unit = vec![[0.0; STRIP]; self.across];
+        for pivot in 0..self.rows {
+            let reciprocal = 1.0 / std::mem::replace(&mut self.row_mut(pivot)[pivot], 1.0);
+            for (unit, strip) in unit.iter_mut().zip(&self.strips[pivot * self.across..]) {
+                *unit = (F::load(strip) * reciprocal).strip();
+            }
+            for row in self.strips.chunks_exact_mut(self.across) {
+                let factor = std::mem::take(&mut row.as_flattened_mut()[pivot]);
+                for (strip, unit) in row.iter_mut().zip(&unit) {
+                    *strip = (F::load(strip) - F::load(unit) * factor).strip();
+                }
+            }
+            self.row_mut(pivot).copy_from_slice(unit.as_flattened());
+        }
+    }
+
+    #[inline(always)]
+    fn set_block<F: Floats>(&mut self, top: usize, strip: usize, block: [F; STRIP]) {
         for (row, values) in block.into_iter().enumerate() {
-            self.row_mut(top + row).as_chunks_mut().0[strip] = values;
+            self.strips[(top + row) * self.across + strip] = values.strip();
         }
     }
 }
 
 #[inline(always)]
-fn add_multiple(sum: &mut Strip, multiple: f32, factors: &Strip) {
-    for (sum, factor) in sum.iter_mut().zip(factors) {
-        *sum += multiple * factor;
+fn dot<F: Floats>(factors: &[F; STRIP], values: &Strip) -> F {
+    let mut sum = factors[0] * values[0];
+    for inner in 1..STRIP {
+        sum = sum + factors[inner] * values[inner];
     }
+    sum
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simd::{Kernel, Lanes, dispatch};
+
+    struct Products;
+
+    impl Kernel for Products {
+        type Output = ();
+
+        fn run<V: Lanes>(self) {
+            let (mut left, mut right) = (Matrix::new(16, 24), Matrix::new(24, 16));
+            let values = left.strips.iter_mut().chain(&mut right.strips).flatten();
+            values.enumerate().for_each(|(at, value)| *value = (at % 13) as f32);
+            let [mut product, mut again, mut flipped] = [16, 16, 24].map(|rows| Matrix::new(rows, 16));
+            product.set_product::<V::Floats>(&left, &right);
+            flipped.set_transposed(&left);
+            again.set_transposed_product::<V::Floats>(&flipped, &right);
+            assert_eq!(product.strips, again.strips);
+            assert_eq!(
+                product.row(9)[11],
+                (0..24).map(|at| left.row(9)[at] * right.row(at)[11]).sum::<f32>()
+            );
+        }
+    }
 
     #[test]
     fn both_products_agree_with_the_definition() {
-        let counting = |rows, columns| Matrix {
-            rows,
-            columns,
-            values: (0..rows * columns).map(|at| (at % 13) as f32).collect(),
-        };
-        let (left, right) = (counting(16, 24), counting(24, 16));
-        let (mut product, mut again, mut flipped) =
-            (Matrix::new(16, 16), Matrix::new(16, 16), Matrix::new(24, 16));
-        product.set_product(&left, &right);
-        flipped.set_transposed(&left);
-        again.set_transposed_product(&flipped, &right);
-        assert_eq!(product.values, again.values);
-        assert_eq!(product.row(9)[11], (0..24).map(|at| left.row(9)[at] * right.row(at)[11]).sum::<f32>());
+        dispatch(Products);
     }
 }

@@ -1,30 +1,22 @@
 //! Fits a network to a plane by gradient descent, in floats. Only an encoder does this.
 
-mod adam;
 mod learner;
 mod loss;
 mod matrix;
+mod plan;
+mod weights;
+mod whitener;
 
+use super::Network;
 use super::inputs::{FRACTION_BITS, Frame};
-use super::{Network, Shape};
 use crate::simd::{Kernel, LANES, Lanes, dispatch};
 use learner::Learner;
 use loss::{Column, Targets};
 use matrix::Matrix;
+pub(crate) use plan::Plan;
 
 /// Examples a step.
-pub(crate) const BATCH: usize = 2 * LANES;
-
-/// How a network is fitted.
-#[derive(Clone, Debug)]
-pub(crate) struct Plan {
-    pub shape: Shape,
-    pub steps: usize,
-    /// Bits of fraction in the hidden layers' weights; the output layer has more.
-    pub precision: u8,
-    /// What the means start out as: a weight for each of the first inputs.
-    pub first_guess: Vec<f32>,
-}
+const BATCH: usize = 4 * LANES;
 
 /// A source of examples.
 pub(crate) trait Course {
@@ -58,18 +50,18 @@ impl<C: Course> Kernel for Fit<'_, C> {
         let mut learner = Learner::new(self.plan);
         let mut pairs = vec![V::from(0); self.plan.shape.inputs / 2];
         let mut inputs = Matrix::new(self.plan.shape.inputs, BATCH);
-        let mut targets = Targets { spread: [0.0; _], found: [[0.0; _]; _], known: None };
+        let mut targets = Targets::default();
         for step in 0..self.plan.steps {
             for part in 0..BATCH / LANES {
                 let examples = self.course.draw(&mut pairs);
-                let (columns, unit) = (inputs.values.as_chunks_mut().0, 1.0 / (1 << FRACTION_BITS) as f32);
+                let (columns, unit) = (inputs.strips.as_chunks_mut().0, 1.0 / (1 << FRACTION_BITS) as f32);
                 for (number, &pair) in pairs.iter().enumerate() {
                     put(&mut columns[2 * number], part, pair << 16 >> 16, unit);
                     put(&mut columns[2 * number + 1], part, pair >> 16, unit);
                 }
                 put_targets(&mut targets, part, &examples);
             }
-            learner.learn(step, &inputs, &targets);
+            learner.learn::<V::Floats>(step, &inputs, &targets);
         }
         learner.finish()
     }
@@ -82,14 +74,16 @@ fn put_targets<V: Lanes>(targets: &mut Targets, part: usize, examples: &Examples
     for end in 0..2 {
         put(&mut targets.found[end], part, examples.found[end] - centre, 1.0);
         if let Some(known) = &examples.known {
-            put(&mut targets.known.get_or_insert([[0.0; _]; _])[end], part, known[end] - centre, 1.0);
+            put(&mut targets.known.get_or_insert_default()[end], part, known[end] - centre, 1.0);
         }
     }
 }
 
 #[inline(always)]
 fn put<V: Lanes>(column: &mut Column, part: usize, values: V, unit: f32) {
-    for (float, value) in column.as_chunks_mut::<LANES>().0[part].iter_mut().zip(values.row()) {
+    for (float, value) in
+        column.as_flattened_mut().as_chunks_mut::<LANES>().0[part].iter_mut().zip(values.row())
+    {
         *float = value as f32 * unit;
     }
 }
