@@ -37,7 +37,7 @@ macro_rules! each {
     };
 }
 
-operators! { Avx2, each:
+operators! { Avx2, each, inline(always):
     Add add _mm256_add_epi32;
     Sub sub _mm256_sub_epi32;
     Mul mul _mm256_mullo_epi32;

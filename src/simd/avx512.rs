@@ -41,7 +41,7 @@ macro_rules! each {
     };
 }
 
-operators! { Avx512, each:
+operators! { Avx512, each, inline(always):
     Add add _mm512_add_epi32;
     Sub sub _mm512_sub_epi32;
     Mul mul _mm512_mullo_epi32;

@@ -94,11 +94,11 @@ pub(crate) trait Lanes: Copy + From<i32> + Operators<Self> + Operators<i32> {
 
 /// Implements the operators from one function for each, which `$each!` applies to all lanes.
 macro_rules! operators {
-    ($lanes:ident, $each:ident: $($operator:ident $method:ident $function:expr;)*) => {
+    ($lanes:ident, $each:ident, $inline:meta: $($operator:ident $method:ident $function:expr;)*) => {
         $(impl<Rhs: Into<$lanes>> std::ops::$operator<Rhs> for $lanes {
             type Output = Self;
 
-            #[inline(always)]
+            #[$inline]
             fn $method(self, other: Rhs) -> Self {
                 let (a, b): (Self, Self) = (self, other.into());
                 $each!(a, b => $function(a, b))

@@ -1,4 +1,6 @@
 //! The path for every processor, and the definition of what the others must give.
+//!
+//! Each operation is a small loop that the compiler vectorises. Inlined, they take minutes to compile.
 
 use std::ops::{BitAnd, BitOr, BitXor};
 
@@ -19,7 +21,7 @@ macro_rules! each {
     }};
 }
 
-operators! { Portable, each:
+operators! { Portable, each, inline(never):
     Add add i32::wrapping_add;
     Sub sub i32::wrapping_sub;
     Mul mul i32::wrapping_mul;
@@ -47,7 +49,7 @@ fn join(low: i32, high: i32) -> i32 {
 }
 
 impl From<i32> for Portable {
-    #[inline]
+    #[inline(never)]
     fn from(value: i32) -> Self {
         Self([value; LANES])
     }
@@ -56,56 +58,56 @@ impl From<i32> for Portable {
 impl Lanes for Portable {
     type Floats = super::floats::portable::Eight;
 
-    #[inline]
+    #[inline(never)]
     fn load(row: &Row) -> Self {
         Self(*row)
     }
 
-    #[inline]
+    #[inline(never)]
     fn row(self) -> Row {
         self.0
     }
 
-    #[inline]
+    #[inline(never)]
     fn min(self, other: impl Into<Self>) -> Self {
         let (a, b) = (self, other.into());
         each!(a, b => a.min(b))
     }
 
-    #[inline]
+    #[inline(never)]
     fn max(self, other: impl Into<Self>) -> Self {
         let (a, b) = (self, other.into());
         each!(a, b => a.max(b))
     }
 
-    #[inline]
+    #[inline(never)]
     fn abs(self) -> Self {
         Self(self.0.map(i32::wrapping_abs))
     }
 
-    #[inline]
+    #[inline(never)]
     fn above(self, other: impl Into<Self>) -> Self {
         let (a, b) = (self, other.into());
         each!(a, b => -i32::from(a > b))
     }
 
-    #[inline]
+    #[inline(never)]
     fn select(self, yes: impl Into<Self>, no: impl Into<Self>) -> Self {
         let (mask, yes, no) = (self, yes.into(), no.into());
         each!(mask, yes, no => if mask < 0 { yes } else { no })
     }
 
-    #[inline]
+    #[inline(never)]
     fn bits(self) -> u32 {
         self.0.iter().rev().fold(0, |bits, &mask| (bits << 1) | u32::from(mask < 0))
     }
 
-    #[inline]
+    #[inline(never)]
     fn look_up(self, table: &[i32]) -> Self {
         Self(self.0.map(|index| table[(index as usize).min(table.len() - 1)]))
     }
 
-    #[inline]
+    #[inline(never)]
     fn log2(self) -> Self {
         Self(self.0.map(|value| {
             let whole = value.max(1).ilog2();
@@ -113,25 +115,25 @@ impl Lanes for Portable {
         }))
     }
 
-    #[inline]
+    #[inline(never)]
     fn divide(self, by: Self) -> Self {
         let value = self;
         each!(value, by => value / by.max(1))
     }
 
-    #[inline]
+    #[inline(never)]
     fn pair(self, high: Self) -> Self {
         let (low, fit) = (self, |value: i32| value.clamp(i16::MIN.into(), i16::MAX.into()));
         each!(low, high => join(fit(low), fit(high)))
     }
 
-    #[inline]
+    #[inline(never)]
     fn scale_pairs(self, factors: Self) -> Self {
         let (pairs, scale) = (self, |value: i32, factor: i32| (value * factor + (1 << 14)) >> 15);
         each!(pairs, factors => join(scale(low(pairs), low(factors)), scale(pairs >> 16, factors >> 16)))
     }
 
-    #[inline]
+    #[inline(never)]
     fn add_products(self, pairs: Self, weights: Self) -> Self {
         let sum = self;
         each!(sum, pairs, weights => {
@@ -139,7 +141,7 @@ impl Lanes for Portable {
         })
     }
 
-    #[inline]
+    #[inline(never)]
     fn deal(self, words: &Words) -> Self {
         let (mask, (words, _), mut next) = (self, words.as_chunks(), 0);
         each!(mask => {
@@ -149,7 +151,7 @@ impl Lanes for Portable {
         })
     }
 
-    #[inline]
+    #[inline(never)]
     fn collect(self, values: Self, words: &mut Words) {
         let ((words, _), mut next) = (words.as_chunks_mut(), 0);
         for (mask, value) in self.0.into_iter().zip(values.0) {

@@ -7,7 +7,7 @@ use super::whitener::Whitener;
 use super::{BATCH, Plan};
 use crate::raster::neural::Network;
 use crate::raster::neural::network::Layer;
-use crate::simd::Floats;
+use crate::simd::{Floats, Kernel, Lanes};
 
 /// The share of the steps over which the rate rises; it then falls to nothing.
 const WARM_UP: f32 = 0.03;
@@ -46,6 +46,23 @@ pub struct Learner<'a> {
     examples: Matrix,
 }
 
+/// Learns from a batch, whose inputs are one to a row.
+pub struct Lesson<'a, 'b> {
+    pub learner: &'a mut Learner<'b>,
+    pub step: usize,
+    pub inputs: &'a Matrix,
+    pub targets: &'a Targets,
+}
+
+impl Kernel for Lesson<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        self.learner.learn::<V::Floats>(self.step, self.inputs, self.targets);
+    }
+}
+
 impl<'a> Learner<'a> {
     pub fn new(plan: &'a Plan) -> Self {
         let (shape, random) = (plan.shape, &mut fastrand::Rng::with_seed(1));
@@ -78,9 +95,8 @@ impl<'a> Learner<'a> {
         }
     }
 
-    /// Learns from a batch, whose inputs are one to a row.
     #[inline(always)]
-    pub fn learn<F: Floats>(&mut self, step: usize, inputs: &Matrix, targets: &Targets) {
+    fn learn<F: Floats>(&mut self, step: usize, inputs: &Matrix, targets: &Targets) {
         self.forward::<F>(inputs);
         loss::differentiate::<F>(&mut self.outputs, self.plan.shape.components, targets);
         let done = (step + 1) as f32 / self.plan.steps as f32;

@@ -10,7 +10,7 @@ mod whitener;
 use super::Network;
 use super::inputs::{FRACTION_BITS, Frame};
 use crate::simd::{Kernel, LANES, Lanes, dispatch};
-use learner::Learner;
+use learner::{Learner, Lesson};
 use loss::{Column, Targets};
 use matrix::Matrix;
 pub(crate) use plan::Plan;
@@ -61,7 +61,7 @@ impl<C: Course> Kernel for Fit<'_, C> {
                 }
                 put_targets(&mut targets, part, &examples);
             }
-            learner.learn::<V::Floats>(step, &inputs, &targets);
+            dispatch(Lesson { learner: &mut learner, step, inputs: &inputs, targets: &targets });
         }
         learner.finish()
     }
