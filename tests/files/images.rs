@@ -3,7 +3,7 @@
 use spotpack::options::{Raw, RawShape, SampleType};
 use spotpack::{Image, ImageFormat, Level, Options, View};
 
-use crate::support::{exact, fast, folder_with, gzip, image_file, noise, round_trip, samples, scan};
+use crate::support::{exact, fast, folder_with, gzip, image_file, noise, padded, round_trip, samples, scan};
 
 fn big_endian(samples: &[u16]) -> Vec<u8> {
     samples.iter().flat_map(|sample| sample.to_be_bytes()).collect()
@@ -57,7 +57,7 @@ fn png_is_exact_with_every_filter_and_colour_type() {
         std::io::Write::write_all(&mut stream, &big_endian(&pixels)).unwrap();
         stream.finish().unwrap();
         writer.finish().unwrap();
-        exact(&file, &[channels]);
+        exact(&padded(&file), &[channels]);
         file[2000] ^= 1;
         assert_eq!(round_trip(&file, &fast()).1.method, "stored");
     }

@@ -63,6 +63,11 @@ pub fn exact(file: &[u8], pages: &[Vec<Vec<u16>>]) -> Vec<u8> {
     archive
 }
 
+/// Adds bytes that pack to nothing, so that a tiny compressed image is never smaller than its archive.
+pub fn padded(file: &[u8]) -> Vec<u8> {
+    [file, &[0; 4000]].concat()
+}
+
 /// A temporary folder with these files in it.
 pub fn folder_with(files: &[(&str, &[u8])]) -> TempDir {
     let folder = TempDir::new().unwrap();

@@ -1,9 +1,9 @@
 //! TIFFs of every variant come back byte for byte, with their samples modelled.
 
 use proptest::prelude::*;
-use spotpack::{Archive, Limits};
+use spotpack::{Archive, Limits, View};
 
-use crate::support::{exact, fast, noise, round_trip, samples};
+use crate::support::{exact, fast, folder_with, noise, padded, round_trip, samples};
 use crate::tiff_writer::*;
 
 const SIDES: (usize, usize) = (61, 43);
@@ -33,7 +33,7 @@ fn forms() -> impl Strategy<Value = Form> {
     )
 }
 
-/// Noise keeps a packed file from being smaller than its model.
+/// Noise around the middle of the range, which is zero for signed samples.
 fn noisy(bits: u8, seed: u64) -> Vec<u16> {
     let mut random = fastrand::Rng::with_seed(seed);
     (0..SIDES.0 * SIDES.1).map(|_| (1 << (bits - 1)) + random.u16(..40) + random.u16(..40) - 40).collect()
@@ -48,7 +48,7 @@ proptest! {
         let mut tiff = Tiff::new(big_endian, big_tiff);
         let tags = tiff.samples(form, &channels);
         tiff.page(&tags);
-        exact(&tiff.bytes, &[channels]);
+        exact(&padded(&tiff.bytes), &[channels]);
     }
 
     #[test]
@@ -61,6 +61,9 @@ proptest! {
         }
         file.truncate(cut.map_or(usize::MAX, |cut| file.len() - cut.index(99)));
         round_trip(&file, &fast());
+        let folder = folder_with(&[("odd.tif", &file)]);
+        let outcome = spotpack::read_image(folder.path().join("odd.tif"), &View::default());
+        assert!(outcome.err().is_none_or(|error| error.to_string().contains("odd.tif")));
     }
 }
 

@@ -44,7 +44,7 @@ impl<'a> PageReader<'a> {
         let (page, planes) = match own {
             Ok(decoded) => decoded,
             Err(Unmodelled::Refused(error)) => return Err(error),
-            Err(Unmodelled::Because(cause)) => tiff::read_any(self.file, number, self.limits)
+            Err(Unmodelled::Because(cause)) => tiff::read_jpeg(self.file, number, self.limits)
                 .or_else(|| png::read_any(self.file, self.limits))
                 .or_else(|| pgm::read_text(self.file).filter(|_| number == 0))
                 .ok_or_else(|| Error::Input(format!("its pixels cannot be read: {cause}")))?,

@@ -2,7 +2,7 @@
 //! where each byte lies, and changes min-is-white samples.
 
 mod directory;
-mod foreign;
+mod jpeg;
 mod page;
 mod tags;
 mod write;
@@ -10,7 +10,7 @@ mod write;
 use rustc_hash::FxHashSet;
 use tiff::tags::Tag;
 
-pub use foreign::read_any;
+pub use jpeg::read_jpeg;
 pub(crate) use tags::Tags;
 pub(crate) use write::{TiffPage, write_tiff};
 
