@@ -63,8 +63,10 @@ impl Output {
         }
         let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
         let mut unfinished = unfinished();
-        let refused = |error: io::Error| {
-            io::Error::new(error.kind(), format!("cannot write in its folder: {}", error.kind()))
+        // The error as it comes names the temporary file, which would only confuse.
+        let refused = |error: io::Error| match error.kind() {
+            kind @ ErrorKind::NotFound => io::Error::new(kind, "its folder does not exist"),
+            kind => io::Error::new(kind, format!("cannot write in its folder: {kind}")),
         };
         let (file, temporary) = builder.tempfile_in(folder).map_err(refused)?.into_parts();
         unfinished.insert(temporary.to_path_buf());

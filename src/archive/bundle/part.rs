@@ -8,6 +8,7 @@ use super::record::{RECIPE, Share};
 use crate::archive::open::Archive;
 use crate::archive::window::Window;
 use crate::container::{ChunkReader, Digest};
+use crate::error::intact;
 use crate::{Error, Kind, Limits, Result};
 
 #[derive(Clone)]
@@ -56,7 +57,10 @@ impl<'a> Part<'a> {
                 None => shared.insert(decode_shared(holder)?),
             };
             let own = self.own_bytes(whole, &share)?;
-            share.content.check(&Digest::of(own))?;
+            intact(
+                share.content == Digest::of(own),
+                "the data that it shares with its partner is altered or cut short",
+            )?;
             Ok(output.write_all(own)?)
         };
         let Some(recipe) = &self.recipe else { return content(output) };

@@ -59,7 +59,9 @@ fn sketch(sources: &[Source], source: usize, limits: &Limits) -> Option<Sketch> 
     let (path, mut head) = (&std::path::Path::new(".").join(sources[source].path()), Vec::new());
     open_input(path).ok()?.take(HEAD).read_to_end(&mut head).ok()?;
     let file = image::recognises(&head, None).then(|| read_input(path, limits).ok())??;
-    let plane = image::PageReader::new(&file, limits).read(0).ok()?.1.swap_remove(0);
+    let mut pages = image::PageReader::new(&file, limits);
+    // A file of several planes has its partners inside it.
+    let [plane] = <[Plane; 1]>::try_from((pages.count() == 1).then(|| pages.read(0).ok())??.1).ok()?;
     let step = Some(plane.samples.len() / RUNS).filter(|&step| step >= RUN)?;
     // Each run starts at another place in its stretch, so that the runs do not line up in a column.
     let runs = (0..RUNS).map(|run| &plane.samples[run * step + run * run * RUN % (step - RUN + 1)..][..RUN]);

@@ -28,6 +28,10 @@ impl<'a> PageReader<'a> {
         Self { file, sources, limits, samples: 0 }
     }
 
+    pub fn count(&self) -> usize {
+        self.sources.len()
+    }
+
     /// The descriptive tags of each page.
     pub fn tags(&self) -> Vec<Tags> {
         let first = tiff::first_directory(self.file);
