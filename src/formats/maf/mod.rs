@@ -58,7 +58,9 @@ fn recognise(head: &[u8]) -> Option<&[u8]> {
     let mut opened = false;
     for line in lines(head).map(without_mark) {
         if line.starts_with(MAGIC) {
-            return Some(if line.len() <= LONGEST_HEADER { line } else { &[] });
+            // Lines that end in CR alone are one line here, and could not be modelled.
+            let is_one_line = !line.trim_ascii_end().contains(&b'\r');
+            return is_one_line.then_some(if line.len() <= LONGEST_HEADER { line } else { &[] });
         }
         match parse(line).0.kind {
             Kind::Align => opened = true,
@@ -90,6 +92,7 @@ mod tests {
         assert_eq!(recognise(b"track x\n##maf version=1\r\na\n"), Some(&b"##maf version=1\r\n"[..]));
         assert_eq!(recognise("\u{feff}##maf".as_bytes()), Some(&b"##maf"[..]));
         assert_eq!(recognise(b"# LAST\n\na score=3\ns x 0 1 + 9 A\n"), Some(&b""[..]));
+        assert_eq!(recognise(b"##maf\ra\rs x 0 1 + 9 A\r"), None);
         for other in [&b""[..], b"a\nb\n", b">x\nACGT\n", b"#version 2.4\nHugo_Symbol\tEntrez_Gene_Id\n"] {
             assert_eq!(recognise(other), None);
         }
