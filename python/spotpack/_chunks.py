@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from ._arrays import Array, Bytes, decode, encode
 from ._types import Level, Limits
 
-SMALL_CHUNK = 1 << 16
+SMALL_CHUNK = 1 << 19
 """Below this many samples, a model fitted to the chunk costs more time than it is worth."""
 
 MOST_CHANNELS = 4

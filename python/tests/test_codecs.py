@@ -82,8 +82,10 @@ def test_a_cut_or_foreign_chunk_is_an_error(scan, tmp_path):
             array[:]
 
 
-def test_only_a_large_chunk_gets_a_fit():
-    small, large = make_scan(64, 64), make_scan(256, 256)
+def test_only_a_large_chunk_gets_a_fit(scan, monkeypatch):
+    small = make_scan(512, 512)
     assert Spotpack().encode(small) == spotpack.encode(small, level="fast")
-    assert Spotpack().encode(large) == spotpack.encode(large)
-    assert Spotpack("default").encode(small) == spotpack.encode(small)
+    fitted = spotpack.encode(scan)
+    assert Spotpack("default").encode(scan) == fitted
+    monkeypatch.setattr("spotpack._chunks.SMALL_CHUNK", scan.size)
+    assert Spotpack().encode(scan) == fitted
