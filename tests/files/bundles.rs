@@ -117,7 +117,7 @@ fn partners_are_found_by_content_and_still_give_previews() {
     let [first, second, third] = [&green, &other, &red].map(|image| image_file(image, ImageFormat::Tiff));
     let folder = folder_with(&[("in/a.tif", &first), ("in/b.tif", &second), ("in/c.tif.gz", &gzip(&third))]);
     let here = folder.path();
-    run(here, "compress in --progressive");
+    run(here, "compress in");
     let mut bundle = read(here, "in.spk");
     let info = info(&bundle);
     assert_eq!(member(&info, "a.tif").remark.as_deref(), Some("paired with c.tif.gz"));
