@@ -1,7 +1,6 @@
 """What the benchmarks beside other codecs share: timing whole commands, and writing tables."""
 
 import argparse
-import os
 import re
 import subprocess
 import tempfile
@@ -29,17 +28,16 @@ def run(*command: object, repeats: int = 1) -> Run:
 
 
 def _once(command: list[str]) -> Run:
-    with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
+    # A child of this process would report this process's memory as its own, so GNU time starts it.
+    with tempfile.NamedTemporaryFile("r") as peak, tempfile.TemporaryFile() as stdout:
+        timed = ["time", "--format=%M", f"--output={peak.name}", *command]
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=stdout, stderr=stderr)
-        _, status, usage = os.wait4(process.pid, 0)
+        done = subprocess.run(timed, stdout=stdout, stderr=subprocess.PIPE, check=False)
         seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
+        if done.returncode:
+            raise SystemExit(f"{' '.join(command)}: {done.stderr.decode(errors='replace')}")
         stdout.seek(0)
-        stderr.seek(0)
-        if process.returncode:
-            raise SystemExit(f"{' '.join(command)}: {stderr.read().decode(errors='replace')}")
-        return Run(seconds, usage.ru_maxrss * 1024 / 1e6, stdout.read())
+        return Run(seconds, int(peak.read()) * 1024 / 1e6, stdout.read())
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:

@@ -26,7 +26,7 @@ pub fn arrange(marks: &[Vec<Mark>], samples: u64, preamble: usize) -> Vec<Piece>
     let mut steps: Vec<_> = steps.collect();
     steps.sort_by_key(|&(_, from, _)| Reverse(from.max_error));
 
-    let shortest = SHORTEST.max((samples / 256) as usize);
+    let shortest = SHORTEST.max((samples / 100) as usize);
     let mut offset = preamble + pieces.iter().map(|piece| piece.length).sum::<usize>();
     for (tile, from, to) in steps {
         let mut left = to.length - from.length;

@@ -39,6 +39,15 @@ impl Axis {
         let alphabet = Alphabet::of(plane);
         let examples = Example::draw(plane, &alphabet.used.ranks(), 8192);
         let compander = choose_compander(alphabet.used.values(), &examples);
+        Self::new(alphabet, examples, compander)
+    }
+
+    /// The same plane under another compander.
+    pub fn with(self, compander: Compander) -> Self {
+        Self::new(self.alphabet, self.examples, compander)
+    }
+
+    fn new(alphabet: Alphabet, examples: Vec<Example>, compander: Compander) -> Self {
         let edges = compander.edges(alphabet.used.values());
 
         let edge = |rank: f32, end: usize| edges[rank as usize + end] as f32;

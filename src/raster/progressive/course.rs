@@ -11,14 +11,10 @@ use crate::raster::wavefront::CAUSAL;
 use crate::simd::{Lanes, Row};
 
 pub fn fit(model: &Model, axis: &Axis, plane: &Plane, level: Level) -> Network {
-    // One network serves every rung, so it is as large as the best of the default method.
-    let mut plan =
-        Plan::new(axis, plane, if level == Level::Fast { Level::Default } else { Level::Best }, INPUTS, TAPS);
-    plan.steps = match level {
-        _ if model.modelled == 0 => 0,
-        Level::Best => 3 * plan.steps,
-        _ => plan.steps,
-    };
+    let mut plan = Plan::for_rungs(axis, plane, level, INPUTS, TAPS);
+    if model.modelled == 0 {
+        plan.steps = 0;
+    }
     let leaves = model.tree.leaves_of_values();
     let positions = (0..2 << model.tree.depth).map(|node: u32| model.tree.position(node.max(1))).collect();
     let (survey, random) = (Survey::of(plane), fastrand::Rng::with_seed(2));
@@ -47,7 +43,7 @@ impl Course for Samples<'_> {
         let tree = &model.tree;
         survey.draw();
         // The coarsest rungs are nearly free, so the finer of two draws is taken.
-        let mut depth = || random.i32(..).rem_euclid(model.modelled as i32);
+        let mut depth = || random.i32(0..model.modelled as i32);
         let depths: Row = std::array::from_fn(|_| depth().max(depth()));
         let heights = depths.map(|depth| tree.depth as i32 - depth);
         let position = |sample: u16, height: i32| positions[(leaves[usize::from(sample)] >> height) as usize];

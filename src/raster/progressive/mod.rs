@@ -6,7 +6,7 @@ mod model;
 mod rung;
 mod tree;
 
-use super::neural::{Axis, Network};
+use super::neural::{Axis, Compander, Network};
 use super::wavefront::TILE_SIDE;
 use super::{CodedTile, Mark, Method, Plane, TileCoder};
 use crate::container::MethodId;
@@ -38,6 +38,9 @@ impl Method for Progressive {
         // Intervals a little short of a power of two are as good for the error bounds that people
         // ask for. Shorter ones would waste most of a rung on them, so the span is padded.
         let (natural, padded) = (natural_span(&used), natural_span(&used).next_power_of_two());
+        // The rungs are equal steps of value, which a logarithm would make too uneven.
+        let compander = Compander { strength: axis.compander.strength.min(2), ..axis.compander };
+        let axis = axis.with(compander);
         let tree = Tree::new(used, axis.compander, if 8 * natural >= 7 * padded { natural } else { padded });
         let quietest = axis.noise().into_iter().map(|stretch| stretch.quartile).fold(f32::MAX, f32::min);
         let modelled = tree.depth.saturating_sub(((quietest * 0.7) as u32).max(1).ilog2() as usize);

@@ -15,8 +15,8 @@ const WARM_UP: f32 = 0.03;
 /// Each layer's share of the rate.
 const RATES: [f32; 3] = [1.0, 0.7, 0.3];
 
-/// How fast hidden weights shrink, which makes them cheaper to store.
-const DECAY: f32 = 0.02;
+/// How much a known interval counts at first. It fades, since it is no part of the code length.
+const ANCHOR: f32 = 0.03;
 
 /// The whiteners look at one batch in this many, and at the first few.
 const OBSERVING: usize = 16;
@@ -98,8 +98,9 @@ impl<'a> Learner<'a> {
     #[inline(always)]
     fn learn<F: Floats>(&mut self, step: usize, inputs: &Matrix, targets: &Targets) {
         self.forward::<F>(inputs);
-        loss::differentiate::<F>(&mut self.outputs, self.plan.shape.components, targets);
         let done = (step + 1) as f32 / self.plan.steps as f32;
+        let anchor = ANCHOR * (1.0 - done).powi(3);
+        loss::differentiate::<F>(&mut self.outputs, self.plan.shape.components, targets, anchor);
         let rate = self.plan.rate * (done / WARM_UP).min(1.0 - done);
         let rounded_at = ROUNDING.map(|share| (share * self.plan.steps as f32) as usize);
         self.backward::<F>(inputs, rounded_at.map(|at| step < at));
@@ -115,7 +116,7 @@ impl<'a> Learner<'a> {
             self.hidden.iter_mut().zip(&self.whiteners).zip(rounded_at).zip(RATES)
         {
             if step < at {
-                weights.step::<F>(whitener, rate * share, DECAY);
+                weights.step::<F>(whitener, rate * share, self.plan.decay);
             } else if step == at {
                 weights.round(self.plan.precision);
             }

@@ -13,6 +13,8 @@ pub(crate) struct Plan {
     pub steps: usize,
     /// How far a step moves a unit of the first layer at most.
     pub rate: f32,
+    /// How fast hidden weights shrink, which makes them cheaper to store.
+    pub decay: f32,
     /// Bits of fraction in the hidden layers' weights; the output layer has more.
     pub precision: u8,
     /// What the means start out as: a weight for each of the first inputs.
@@ -44,6 +46,21 @@ impl Plan {
         let steps = (samples.isqrt() * 12 / 5).min(4 * samples / BATCH + 1).min(4000);
         let (steps, rate) = if level == Level::Best { (5 * steps, 0.012) } else { (steps, 0.022) };
         let first_guess = axis.first_guess.iter().copied().take(SUMMARIES + taps).collect();
-        Self { shape: Shape { inputs, hidden, components }, steps, rate, precision, first_guess }
+        Self { shape: Shape { inputs, hidden, components }, steps, rate, decay: 0.02, precision, first_guess }
+    }
+
+    /// For a network that serves every rung of a progressive stream. One bit teaches it less than a
+    /// whole sample would, so it takes many more steps, and smaller ones.
+    pub fn for_rungs(axis: &Axis, plane: &Plane, level: Level, inputs: usize, taps: usize) -> Self {
+        let (plan, samples) = (Self::new(axis, plane, Level::Best, inputs, taps), plane.samples.len());
+        let usual = (samples.isqrt() * 80).min(16 * samples / BATCH + 1).min(50_000);
+        let steps = match level {
+            Level::Fast => usual.div_ceil(10),
+            Level::Default => usual,
+            Level::Best => 2 * usual,
+        };
+        let rate = (0.9 / (steps as f32).sqrt()).min(0.012);
+        let precision = if samples < 700_000 { plan.precision.min(5) } else { plan.precision };
+        Self { steps, rate, decay: 0.005, precision, ..plan }
     }
 }
