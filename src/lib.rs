@@ -1,5 +1,4 @@
 //! Lossless, truncatable compression for 16-bit microarray scans, DNA, MAF alignments and ECG.
-#![allow(dead_code, unused_imports)]
 
 pub mod analysis;
 mod archive;

@@ -86,7 +86,7 @@ fn print_spots(width: usize, height: usize, random: &mut Rng) -> Vec<Blot> {
     places.map(spot).collect()
 }
 
-fn scan_row(mut dyes: [&mut [u16]; 2], y: usize, blots: &[Blot], seed: u64) {
+fn scan_row(dyes: [&mut [u16]; 2], y: usize, blots: &[Blot], seed: u64) {
     let width = dyes[0].len();
     let mut random =
         Rng::with_seed(seed.rotate_left(32) ^ (y as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));

@@ -144,7 +144,7 @@ fn pack_stream(
     options: &Options,
     output: &mut dyn Write,
 ) -> Result<Report> {
-    let probe = Probe { head: &head, path: input.path.as_deref(), length: input.length };
+    let probe = Probe { head: &head, path: input.path.as_deref() };
     let (plan, note) = plan(role, &probe, options)?;
     let mut whole = BufReader::with_capacity(1 << 16, Cursor::new(head).chain(input.reader));
     let summary = sequence::write(plan, &mut whole, input.length, options, output)?;

@@ -15,8 +15,6 @@ pub(crate) struct Probe<'a> {
     pub head: &'a [u8],
     /// Where the input lies, less any gzip extension, for formats with a header file beside them.
     pub path: Option<&'a Path>,
-    /// The length of the content, unless it comes from a pipe or from gzip.
-    pub length: Option<u64>,
 }
 
 /// A family of file formats and the methods that code them.

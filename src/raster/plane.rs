@@ -45,11 +45,6 @@ impl Plane {
         &self.samples[y * self.width..][..self.width]
     }
 
-    #[inline]
-    pub fn row_mut(&mut self, y: usize) -> &mut [u16] {
-        &mut self.samples[y * self.width..][..self.width]
-    }
-
     /// A copy of a part that lies inside the plane.
     pub fn crop(&self, part: Rect) -> Self {
         let mut samples = Vec::with_capacity(part.width * part.height);

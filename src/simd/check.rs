@@ -13,7 +13,7 @@ impl Kernel for EveryOperation {
     fn run<V: Lanes>(self) -> Vec<Row> {
         let mut random = fastrand::Rng::with_seed(self.0);
         let rows: [Row; 3] =
-            std::array::from_fn(|_| std::array::from_fn(|_| random.i32(..) >> (random.u32(..48) % 32 & !3)));
+            std::array::from_fn(|_| std::array::from_fn(|_| random.i32(..) >> (4 * (random.u32(..12) % 8))));
         let (a, b, c) = (V::load(&rows[0]), V::load(&rows[1]), V::load(&rows[2]));
         let (mask, shift, divisor) = (a.above(c), b & 31, (b & 0xff_ffff) + 1);
         let dividend = (a & i32::MAX).min((divisor.min(1023) << 21) | 1);

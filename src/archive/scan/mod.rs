@@ -17,12 +17,12 @@ mod write;
 
 pub use feed::ProgressiveDecoder;
 pub use image::Image;
-pub(crate) use info::{PlaneInfo, ScanInfo};
+pub(crate) use info::ScanInfo;
 pub use points::{Cut, TruncationPoint};
 pub(crate) use read::Scan;
 pub use samples::{decode, decode_view, encode, truncation_points};
 pub use view::{Picture, Region, View};
-pub(crate) use write::{Written, write};
+pub(crate) use write::write;
 
 use crate::container::Tag;
 

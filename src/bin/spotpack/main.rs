@@ -1,5 +1,4 @@
 //! The `spotpack` command.
-#![allow(dead_code)]
 
 mod archive;
 mod identify;

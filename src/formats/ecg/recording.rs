@@ -39,7 +39,7 @@ pub(crate) fn read(
     } else {
         path
     };
-    match Source::detect(&Probe { head: &bytes, path: Some(plain), length: None }, raw)? {
+    match Source::detect(&Probe { head: &bytes, path: Some(plain) }, raw)? {
         Source::Frames(layout, _) => {
             let is_lead = |index: usize| !layout.signals[index].is_text;
             Ok(lead_of(&layout, choose(wanted, &layout.names(), is_lead)?, &bytes))

@@ -33,8 +33,7 @@ fn damaged_parameters_keys_and_payloads_do_no_harm() {
     for (file, raw) in [(&bare[..], Some(raw)), (table.as_bytes(), None)] {
         for method in [PREDICTIVE, ANTIDICTIONARY] {
             let options = Options { method: Some(method.into()), raw, ..Options::default() };
-            let mut plan =
-                Ecg.plan(&Probe { head: file, path: None, length: None }, &options).unwrap().unwrap();
+            let mut plan = Ecg.plan(&Probe { head: file, path: None }, &options).unwrap().unwrap();
             let group = plan.cutter.next_group(&mut &file[..]).unwrap().unwrap();
             let coded = Ecg
                 .open(plan.method, &plan.parameters, &options.limits)

@@ -47,8 +47,8 @@ impl Writer {
                 left[lane] -= end[lane] - start[lane];
             }
         }
-        for lane in 0..LANES {
-            self.states[lane] |= slots[lane] as u64 * u64::from((lanes >> lane) & 1);
+        for (lane, (state, slot)) in self.states.iter_mut().zip(slots).enumerate() {
+            *state |= slot as u64 * u64::from((lanes >> lane) & 1);
         }
     }
 

@@ -32,13 +32,11 @@ impl Matrix {
     pub fn set_transposed(&mut self, other: &Self) {
         for band in 0..other.across {
             for strip in 0..self.across {
-                let mut block = [[0.0; STRIP]; STRIP];
-                for column in 0..STRIP {
-                    let source = other.strips[(strip * STRIP + column) * other.across + band];
-                    (0..STRIP).for_each(|row| block[row][column] = source[row]);
-                }
-                for (row, values) in block.into_iter().enumerate() {
-                    self.strips[(band * STRIP + row) * self.across + strip] = values;
+                let block: [Strip; STRIP] =
+                    std::array::from_fn(|at| other.strips[(strip * STRIP + at) * other.across + band]);
+                for row in 0..STRIP {
+                    self.strips[(band * STRIP + row) * self.across + strip] =
+                        std::array::from_fn(|at| block[at][row]);
                 }
             }
         }

@@ -1,0 +1,146 @@
+"""Every image method and level beside the standard codecs, for docs/images.md.
+
+Needs: cargo build --release --bins --examples, and: pip install imagecodecs tifffile
+"""
+
+import statistics
+import tempfile
+import timeit
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import imagecodecs
+import tifffile
+from harness import SPOTPACK, parser, publish, run, table
+
+PAGE = "images.md"
+EXAMPLES = SPOTPACK.parent / "examples"
+THESIS = ["bitplane", "greedy", "segmented", "hc", "sbr", "sbc", "sbc-mix", "btd"]
+
+# The flags of each row, and how often it is timed.
+OURS: dict[str, tuple[list[str], int]] = {
+    "`--level fast --no-verify`": (["--level", "fast", "--no-verify"], 5),
+    "default": ([], 3),
+    "`--level best`": (["--level", "best"], 1),
+    "`--progressive`": (["--progressive"], 1),
+} | {f"`--method {method}`": (["--method", method], 1) for method in THESIS}
+
+Codec = tuple[Callable[[Any], Any], Callable[[Any], Any]]
+
+
+def jpeg_xl(effort: int) -> Codec:
+    encode = partial(imagecodecs.jpegxl_encode, lossless=True, effort=effort, numthreads=1)
+    return encode, partial(imagecodecs.jpegxl_decode, numthreads=1)
+
+
+PEERS: dict[str, Codec] = {
+    "JPEG-LS": (imagecodecs.jpegls_encode, imagecodecs.jpegls_decode),
+    "JPEG XL effort 3": jpeg_xl(3),
+    "JPEG XL effort 7": jpeg_xl(7),
+    "JPEG XL effort 9": jpeg_xl(9),
+    "JPEG 2000": (partial(imagecodecs.jpeg2k_encode, reversible=True, numthreads=1), imagecodecs.jpeg2k_decode),
+    "PNG": (partial(imagecodecs.png_encode, level=9), imagecodecs.png_decode),
+}
+SLOW_PEERS = ["JPEG XL effort 9", "JPEG 2000", "PNG"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """One codec on one file."""
+
+    size: int
+    encode: float
+    decode: float
+
+
+def peer(name: str, samples: Any) -> Result:
+    (encode, decode), repeats = PEERS[name], 1 if name in SLOW_PEERS else 3
+    streams: list[bytes] = []
+    encoding = min(timeit.repeat(lambda: streams.append(encode(samples)), number=1, repeat=repeats))
+    decoding = min(timeit.repeat(lambda: decode(streams[0]), number=1, repeat=repeats))
+    return Result(len(streams[0]), encoding, decoding)
+
+
+def ours(name: str, path: Path, folder: Path) -> Result:
+    (flags, repeats), archive, restored = OURS[name], folder / "scan.spk", folder / "scan.tif"
+    common = ["--threads", 1, "--force"]
+    encode = run(SPOTPACK, "compress", path, "-o", archive, *flags, *common, repeats=repeats)
+    decode = run(SPOTPACK, "decompress", archive, "-o", restored, *common, repeats=repeats)
+    if restored.read_bytes() != path.read_bytes():
+        raise SystemExit(f"{path} did not come back from {name}")
+    return Result(archive.stat().st_size, encode.seconds, decode.seconds)
+
+
+def corpus_tables(corpus: Path, folder: Path, write: bool) -> None:
+    paths = sorted((corpus / "arrays").glob("*.tif"))
+    scans = [tifffile.imread(path) for path in paths]
+    megapixels = sum(scan.size for scan in scans) / 1e6
+
+    def speed(seconds: list[float]) -> str:
+        return f"{megapixels / sum(seconds):.3g}"
+
+    results = {name: [peer(name, scan) for scan in scans] for name in PEERS}
+    smallest = [min(column[at].size for column in results.values()) for at in range(len(paths))]
+    rows = []
+    for level in ["fast", "default"]:
+        lines = run(EXAMPLES / "throughput", level, *paths).stdout.decode().splitlines()
+        columns = zip(*(map(float, line.split()) for line in lines), strict=True)
+        rows.append([f"spotpack {level}", *(speed(list(column)) for column in columns)])
+    for name in ["JPEG-LS", "JPEG XL effort 3", "JPEG XL effort 7"]:
+        rows.append([name, speed([r.encode for r in results[name]]), "", speed([r.decode for r in results[name]])])
+    publish(PAGE, "in-memory", table(["Codec", "Encode", "Encode and verify", "Decode"], rows), write)
+
+    results = {name: [ours(name, path, folder) for path in paths] for name in OURS} | results
+    rows = [
+        [
+            name,
+            f"{sum(r.size for r in column):,}",
+            f"{statistics.geometric_mean(r.size / least for r, least in zip(column, smallest, strict=True)):.3f}",
+            speed([r.encode for r in column]),
+            speed([r.decode for r in column]),
+        ]
+        for name, column in results.items()
+    ]
+    header = ["Codec", "Bytes", "Size beside the best peer", "Compress, Mpx/s", "Decompress, Mpx/s"]
+    publish(PAGE, "methods", table(header, rows), write)
+
+    levels = [results[name] for name in list(OURS)[:3]]
+    sizes = [[least, *(level[at].size for level in levels)] for at, least in enumerate(smallest)]
+    rows = [
+        [path.stem, *(f"{8 * size / scan.size:.3f}" for size in row)]
+        for path, scan, row in zip(paths, scans, sizes, strict=True)
+    ]
+    publish(PAGE, "files", table(["Scan", "Best peer", "fast", "default", "best"], rows), write)
+
+
+def large_table(folder: Path, write: bool) -> None:
+    rows = []
+    scan, archive = folder / "green.tif", folder / "green.spk"
+    for width, height in [(3000, 2000), (13800, 4400)]:
+        run(EXAMPLES / "generate", width, height, folder)
+        for level, threads in [("fast", 1), ("default", 1), ("default", 2)]:
+            common = ["--threads", threads, "--force"]
+            encode = run(SPOTPACK, "compress", scan, "--level", level, "-o", archive, *common, repeats=2)
+            decode = run(SPOTPACK, "decompress", archive, "-o", folder / "out.tif", *common, repeats=2)
+            cells = [f"{encode.seconds:.2f}", f"{decode.seconds:.2f}", f"{encode.peak_mb:.0f}", f"{decode.peak_mb:.0f}"]
+            rows.append([f"{width} x {height}", level, str(threads), *cells])
+    header = ["Scan", "Level", "Threads", "Compress, s", "Decompress, s", "Compress, MB", "Decompress, MB"]
+    publish(PAGE, "large", table(header, rows), write)
+
+
+def main() -> None:
+    arguments = parser(__doc__)
+    arguments.add_argument("--only", choices=["corpus", "large"], help="make only these tables")
+    options = arguments.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        if options.only != "large":
+            corpus_tables(options.corpus, Path(name), options.write)
+        if options.only != "corpus":
+            large_table(Path(name), options.write)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,9 @@
+//! The fitted, fast and progressive image methods, and the image variant of the container.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod corpus;
+mod generate;
+mod paths;
+mod sizes;
+mod truncation;

@@ -1,0 +1,73 @@
+//! Whole archives are exact, and every part of one keeps its promise.
+
+use proptest::prelude::*;
+use spotpack::{
+    Cut, Level, ProgressiveDecoder, Region, View, decode, decode_view, encode, synthetic, truncation_points,
+};
+
+use crate::common::cases;
+use crate::generate::{any_image, any_options, largest_error, options};
+
+fn cut(cut: Cut) -> View {
+    let mut view = View::default();
+    view.cut = Some(cut);
+    view
+}
+
+proptest! {
+    #![proptest_config(cases(60))]
+
+    #[test]
+    fn any_image_comes_back_and_every_bound_holds(image in any_image(), options in any_options()) {
+        let archive = encode(&image, &options).unwrap();
+        prop_assert_eq!(&decode(&archive).unwrap(), &image);
+        let points = truncation_points(&archive).unwrap();
+        for point in points.iter().step_by(1 + points.len() / 8) {
+            let picture = decode_view(&archive[..point.bytes as usize], &cut(Cut::Bytes(u64::MAX))).unwrap();
+            prop_assert_eq!(picture.point, *point);
+            prop_assert!(largest_error(&picture.image, &image) <= point.max_error);
+        }
+    }
+}
+
+#[test]
+fn a_scan_of_several_tiles_keeps_every_bound_and_uses_its_budgets() {
+    let image = synthetic::scan_pair(730, 100, 3).red;
+    for progressive in [false, true] {
+        let archive =
+            encode(&image, &options(if progressive { Level::Fast } else { Level::Default }, progressive))
+                .unwrap();
+        let points = truncation_points(&archive).unwrap();
+        assert!(points[0].bpp < if progressive { 0.25 } else { 5.0 });
+        for pair in points.windows(2).filter(|pair| pair[1].bpp > 1.0) {
+            assert!(pair[0].bpp >= 0.9 * pair[1].bpp && pair[1].max_error <= pair[0].max_error);
+        }
+        for point in points.iter().step_by(if progressive { 5 } else { 1 }) {
+            let picture = decode_view(&archive, &cut(Cut::Bytes(point.bytes))).unwrap();
+            assert!(largest_error(&picture.image, &image) <= point.max_error);
+        }
+    }
+}
+
+#[test]
+fn a_region_across_four_tiles_is_that_part_of_the_image() {
+    let image = synthetic::scan_pair(720, 720, 4).green;
+    let archive = encode(&image, &options(Level::Fast, false)).unwrap();
+    let mut view = View::default();
+    view.region = Some(Region { x: 370, y: 380, width: 30, height: 9 });
+    let rows = image.samples().chunks(720).skip(380).take(9);
+    let expected: Vec<_> = rows.flat_map(|row| &row[370..400]).copied().collect();
+    assert_eq!(decode_view(&archive, &view).unwrap().image.samples(), expected);
+}
+
+#[test]
+fn a_fed_decoder_improves_until_it_is_exact() {
+    let image = synthetic::scan_pair(120, 90, 5).green;
+    let archive = encode(&image, &options(Level::Fast, true)).unwrap();
+    let (mut decoder, mut errors) = (ProgressiveDecoder::new(View::default()), Vec::new());
+    for part in archive.chunks(archive.len() / 6) {
+        decoder.feed(part);
+        errors.extend(decoder.picture().unwrap().map(|picture| largest_error(&picture.image, &image)));
+    }
+    assert!(errors.len() >= 5 && errors.is_sorted_by(|a, b| a >= b) && errors.ends_with(&[0]), "{errors:?}");
+}
