@@ -1,0 +1,157 @@
+"""Chunks, and the image variant with its tiles and truncation points: container.md."""
+
+import zlib
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from fast import Fast
+from fields import Reader, Refused, Unsupported, ceil_div, require, unpack
+from fitted import Fitted
+from progressive import Progressive
+from wavefront import LONGEST_SIDE, Method, Tile
+
+MAGIC = b"\x89SPK"
+VERSION = IMAGE_VARIANT = 1
+SIGNED = 32
+METHODS: dict[tuple[int, int], Callable[[Reader], Method]] = {
+    (1, 1): Fast,
+    (2, 1): Fitted,
+    (3, 1): Progressive,
+}
+
+
+class Page(NamedTuple):
+    width: int
+    height: int
+    channels: int
+    bits: int
+    signed: bool
+
+
+class Plane(NamedTuple):
+    page: Page
+    method: Method
+    guide: int
+    first_tile: int
+
+
+class Entry(NamedTuple):
+    tile: int
+    length: int
+    error: int
+
+
+class Point(NamedTuple):
+    pieces: int
+    prefix: int
+    """How many bytes of the archive it needs."""
+    error: int
+
+
+def read_chunk(reader: Reader, wanted: bytes) -> bytes:
+    while True:
+        start = reader.at
+        tag, payload = reader.take(1), reader.string()
+        checksum = zlib.crc32(reader.data[start : reader.at])
+        require(reader.take(4) == checksum.to_bytes(4, "little"), "a chunk fails its checksum")
+        if tag == wanted:
+            return payload
+        require(tag.islower(), f"a chunk has the tag {tag!r}, not {wanted!r}")
+
+
+def chunk_length(payload: int) -> int:
+    return 1 + max(ceil_div(payload.bit_length(), 7), 1) + payload + 4
+
+
+def read_page(reader: Reader) -> Page:
+    width, height, channels, flags = reader.varint(), reader.varint(), reader.varint(), reader.byte()
+    require(min(width, height, channels) >= 1, "a page is empty")
+    return Page(width, height, channels, flags % SIGNED, bool(flags & SIGNED))
+
+
+def cut(length: int) -> list[range]:
+    """The columns, or the rows, of each tile."""
+    even = ceil_div(length, ceil_div(length, LONGEST_SIDE))
+    side = min(LONGEST_SIDE, 32 * ceil_div(even, 32))
+    return [range(start, min(start + side, length)) for start in range(0, length, side)]
+
+
+def tiles(page: Page) -> list[tuple[range, range]]:
+    return [(columns, rows) for rows in cut(page.height) for columns in cut(page.width)]
+
+
+@cache
+def decode_tile(method: Method, stream: bytes, width: int, height: int, guide: Tile | None) -> Tile:
+    """Remembered, since most tiles are the same at one truncation point as at the next."""
+    return method.decode(stream, width, height, guide)
+
+
+class Archive:
+    """An image archive, or a prefix of one."""
+
+    def __init__(self, data: bytes) -> None:
+        reader = Reader(data)
+        require(reader.take(4) == MAGIC, "this is no spotpack archive")
+        version, variant = reader.take(2)
+        if (version, variant) != (VERSION, IMAGE_VARIANT):
+            raise Unsupported(
+                f"this is version {version}, variant {variant}; only images of version 1 are read"
+            )
+        head = Reader(read_chunk(reader, b"H"))
+        self.original = head.digest()
+        self.pages = [read_page(head) for _ in range(head.varint())]
+        self.planes: list[Plane] = []
+        self.tile_count = 0
+        for page in self.pages:
+            for _ in range(page.channels):
+                self.planes.append(self.read_plane(head, page))
+                self.tile_count += len(tiles(page))
+        self.index = [Entry(tile, head.varint(), head.varint()) for tile in range(self.tile_count)]
+        while head.left():
+            self.index.append(Entry(head.varint(), head.varint(), head.varint()))
+        self.envelope = unpack(read_chunk(reader, b"V"))
+        self.pieces: list[bytes] = []
+        self.points: list[Point] = []
+        self.read_pieces(reader)
+
+    def read_plane(self, head: Reader, page: Page) -> Plane:
+        number, version = head.take(2)
+        if (number, version) not in METHODS:
+            raise Unsupported(f"method {number}, version {version} is not fast, fitted or progressive")
+        guide = head.varint()
+        require(guide <= len(self.planes), "a guide lies before the first plane")
+        return Plane(page, METHODS[number, version](Reader(head.string())), guide, self.tile_count)
+
+    def read_pieces(self, reader: Reader) -> None:
+        errors = {}
+        for entry in self.index:
+            if reader.left() < chunk_length(entry.length):
+                break
+            self.pieces.append(read_chunk(reader, b"T"))
+            require(len(self.pieces[-1]) == entry.length, "a piece differs from the index")
+            errors[entry.tile] = entry.error
+            if len(self.pieces) >= self.tile_count:
+                self.points.append(Point(len(self.pieces), reader.at, max(errors.values())))
+        if not self.points:
+            raise Refused("the archive ends before its first truncation point")
+
+    def decode(self, point: Point) -> list[Tile]:
+        """Every plane, as a truncation point gives it."""
+        streams = [b""] * self.tile_count
+        for entry, piece in zip(self.index, self.pieces[: point.pieces], strict=False):
+            streams[entry.tile] += piece
+        return [self.decode_plane(number, streams) for number in range(len(self.planes))]
+
+    def decode_plane(self, number: int, streams: list[bytes]) -> Tile:
+        plane = self.planes[number]
+        picture, largest = Tile(plane.page.width, plane.page.height), (1 << plane.page.bits) - 1
+        for offset, (columns, rows) in enumerate(tiles(plane.page)):
+            size, guide = (len(columns), len(rows)), None
+            if plane.guide:
+                earlier = self.planes[number - plane.guide]
+                guide = decode_tile(earlier.method, self.pieces[earlier.first_tile + offset], *size, None)
+            tile = decode_tile(plane.method, streams[plane.first_tile + offset], *size, guide)
+            for x, y in tile.places():
+                picture[columns[x], rows[y]] = min(tile[x, y], largest)
+        return picture

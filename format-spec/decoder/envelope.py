@@ -1,0 +1,105 @@
+"""Puts planes back into the holes of their file: envelopes.md."""
+
+from collections.abc import Iterator
+from itertools import islice, zip_longest
+from typing import Literal
+
+from fields import Reader, Unsupported, require
+from packings import bits_to_bytes, lzw, packbits
+from wavefront import Tile
+
+BIG_ENDIAN, SIGNED, DIFFERENCED, PLANAR, TILED = 1, 2, 4, 8, 16
+NONE, PACKBITS, LZW = 0, 1, 2
+
+Hole = tuple[int, bytes]
+"""A start, and the bytes that belong there."""
+
+
+class PageLayout:
+    """How the samples of a page become blocks of bytes."""
+
+    def __init__(self, reader: Reader, planes: Iterator[Tile]) -> None:
+        channels = reader.varint()
+        self.planes = list(islice(planes, channels))
+        require(len(self.planes) == channels > 0, "the envelope has more planes than the archive")
+        self.bits, self.flags, self.packing = reader.take(3)
+        if self.packing > LZW:
+            raise Unsupported(f"packing {self.packing} is not none, PackBits or LZW; Deflate is left out")
+        self.block_width, self.block_height = reader.varint(), reader.varint()
+        self.order: Literal["big", "little"] = "big" if self.flags & BIG_ENDIAN else "little"
+
+    def blocks(self) -> Iterator[tuple[list[Tile], int, int]]:
+        """The channels, first column and first row of each block."""
+        for channels in [[plane] for plane in self.planes] if self.flags & PLANAR else [self.planes]:
+            for y in range(0, channels[0].height, self.block_height):
+                for x in range(0, channels[0].width, self.block_width):
+                    yield channels, x, y
+
+    def row(self, channels: list[Tile], left: int, y: int) -> bytes:
+        sign = 1 << (self.bits - 1) if self.flags & SIGNED else 0
+        columns = range(left, left + self.block_width)
+        values = [plane[x, y] ^ sign if x < plane.width else 0 for x in columns for plane in channels]
+        if self.flags & DIFFERENCED:
+            earlier = [0] * len(channels) + values
+            values = [value - before for value, before in zip(values, earlier, strict=False)]
+        values = [value % (1 << self.bits) for value in values]
+        if self.bits == 16:
+            return b"".join(value.to_bytes(2, self.order) for value in values)
+        return bits_to_bytes("".join(f"{value:0{self.bits}b}" for value in values))
+
+    def packed(self, channels: list[Tile], x: int, top: int, hints: bytes, residue: bytes) -> bytes:
+        rows = [
+            self.row(channels, x, y) for y in range(top, min(top + self.block_height, channels[0].height))
+        ]
+        row_bytes = len(rows[0])
+        if self.flags & TILED:
+            rows += [bytes(row_bytes)] * (self.block_height - len(rows))
+        raw = bytes(byte ^ change for byte, change in zip_longest(b"".join(rows), residue, fillvalue=0))
+        if self.packing == PACKBITS:
+            return packbits(raw, row_bytes, hints)
+        return lzw(raw, hints) if self.packing == LZW else raw
+
+
+def read_table(reader: Reader) -> tuple[int, int]:
+    """An entry size, and a start."""
+    size = reader.byte()
+    return size, reader.varint() if size else 0
+
+
+def page_holes(reader: Reader, planes: Iterator[Tile]) -> Iterator[Hole]:
+    """The holes of all the pages of one file."""
+    end = 0
+    for _ in range(reader.varint()):
+        layout = PageLayout(reader, planes)
+        reader.varint()  # The directory, which only previews need.
+        tables = read_table(reader), read_table(reader)
+        starts, lengths = [], []
+        for channels, x, y in layout.blocks():
+            start, length, kept = end + reader.signed(), reader.varint(), reader.varint()
+            hints, residue = reader.string(), reader.string()
+            if kept < length:
+                yield start, layout.packed(channels, x, y, hints, residue)[: length - kept]
+            starts.append(start)
+            lengths.append(length)
+            end = start + length
+        for (size, start), entries in zip(tables, (starts, lengths), strict=True):
+            if size:
+                yield start, b"".join(entry.to_bytes(size, layout.order) for entry in entries)
+
+
+def restore_file(reader: Reader, planes: Iterator[Tile]) -> bytes:
+    if (form := reader.byte()) != 1:
+        raise Unsupported(f"the envelope has the unknown form {form}")
+    rest = Reader(reader.string())
+    zero_runs = [(reader.varint(), bytes(reader.varint())) for _ in range(reader.varint())]
+    file = bytearray()
+    for start, content in sorted([*zero_runs, *page_holes(reader, planes)]):
+        file += rest.take(start - len(file)) + content
+    return bytes(file) + rest.rest()
+
+
+def restore_files(envelope: bytes, planes: list[Tile]) -> bytes:
+    reader, unused, files = Reader(envelope), iter(planes), b""
+    while reader.left():
+        files += restore_file(reader, unused)
+    return files

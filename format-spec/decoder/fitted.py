@@ -1,0 +1,131 @@
+"""Method 2, a base layer of bins and then rungs of raw bits: fitted.md."""
+
+from bisect import bisect_right
+from functools import cache
+from typing import NamedTuple
+
+from fields import Reader, ceil_div, ceil_log2, clamp, require, words
+from mixture import Component, forecast
+from network import AXIS, OPEN, Frame, Network, causal_frame, causal_inputs, read_edges, read_floor
+from used_values import read_values
+from wavefront import LANES, Place, Tile, lane
+
+SLOTS = 2**30
+FIRST_SPARE = SLOTS - 2**19
+LEAST_STATE = 2**31
+# fmt: off
+GUIDE_TAPS = [
+    (0, 0), (1, 0), (0, 1), (-1, 1), (1, 1), (-1, 0), (0, -1), (-1, -1), (1, -1),
+    (-2, 0), (0, -2), (2, 0), (0, 2),
+]
+# fmt: on
+
+
+class Bin(NamedTuple):
+    first_rank: int
+    depth: int
+    low: int
+    high: int
+
+    def middle(self) -> int:
+        return (max(self.low, 0) + min(self.high, AXIS)) >> 1
+
+
+def read_bins(reader: Reader, edges: list[int]) -> list[Bin]:
+    edges = [-OPEN, *edges[1:-1], OPEN]
+    bins, rank = [], 0
+    while rank < len(edges) - 1:
+        more, depth = divmod(reader.varint(), 16)
+        for _ in range(more + 1):
+            end = rank + (1 << depth)
+            require(end < len(edges), "a bin reaches past the last rank")
+            bins.append(Bin(rank, depth, edges[rank], edges[end]))
+            rank = end
+    return bins
+
+
+class Guide:
+    def __init__(self, reader: Reader) -> None:
+        self.lowest, self.highest = reader.varint(), reader.varint()
+        require(self.lowest <= self.highest <= 65535, "a guide's values are out of range")
+        self.edges = read_edges(reader, list(range(self.lowest, self.highest + 1)))
+        self.floor = read_floor(reader)
+
+    def inputs(self, picture: Tile, place: Place) -> list[int]:
+        samples = picture.around(place, GUIDE_TAPS)
+        g = [self.edges[clamp(sample, self.lowest, self.highest) - self.lowest] for sample in samples]
+        centre = (3 * (g[5] + g[6]) + g[7] + g[8]) >> 3
+        frame = Frame(centre, (sum(abs(position - centre) for position in g) >> 4) + self.floor)
+        return [*frame.summary(self.floor), 0, *frame.measure(g)]
+
+
+class Fitted:
+    def __init__(self, parameters: Reader) -> None:
+        self.values = read_values(parameters)
+        self.bins = read_bins(parameters, read_edges(parameters, self.values))
+        self.floor = read_floor(parameters)
+        self.blank, self.taps = parameters.varint(), parameters.varint()
+        self.guide = Guide(parameters) if parameters.varint() else None
+        self.network = Network(parameters, 6 + self.taps + (16 if self.guide else 0))
+        self.spare = 19 - ceil_log2(len(self.bins))
+        # The truncation points of a tile share its base layer.
+        self.base_layer = cache(self.decode_base_layer)
+
+    def decode(self, stream: bytes, width: int, height: int, guide: Tile | None) -> Tile:
+        require((guide is None) == (self.guide is None), "a plane and its parameters differ on the guide")
+        reader, tile = Reader(stream), Tile(width, height)
+        lengths = list(iter(reader.varint, 0))
+        states = tuple(reader.varint() + LEAST_STATE for _ in range(LANES))
+        bins = self.base_layer(states, reader.string(), width, height, guide)
+        order = sorted(tile.places(), key=lambda place: -bins[place].depth)
+        ranks = {place: bins[place].first_rank for place in order}
+        lacking = {place: bins[place].depth for place in order}
+        for level, length in reversed(list(enumerate(lengths))):
+            rung = reader.take(min(ceil_div(length, 8), reader.left()))
+            for number, place in enumerate(order[: min(length, 8 * len(rung))]):
+                ranks[place] += (rung[number // 8] >> number % 8 & 1) << level
+                lacking[place] = level
+        for place, rank in ranks.items():
+            tile[place] = (self.values[rank] + self.values[rank + (1 << lacking[place]) - 1]) // 2
+        return tile
+
+    def decode_base_layer(
+        self, first_states: tuple[int, ...], stack_bytes: bytes, width: int, height: int, guide: Tile | None
+    ) -> dict[Place, Bin]:
+        states, stack = list(first_states), words(stack_bytes, 4)
+        past, bins = Tile(width, height, self.blank), {}
+        for step in past.steps():
+            for place in step:
+                positions = past.causal(place, self.taps)
+                frame = causal_frame(positions, self.floor)
+                inputs = causal_inputs(positions, frame, self.floor, place)
+                if self.guide and guide:
+                    inputs += self.guide.inputs(guide, place)
+                components = forecast(self.network, inputs, frame)
+                above, slot = divmod(states[lane(place)], SLOTS)
+                number = self.owner(components, slot)
+                runs = self.runs(components, number)
+                owned_below = sum(clamp(slot - run.start, 0, len(run)) for run in runs)
+                state = above * sum(map(len, runs)) + owned_below
+                if state < LEAST_STATE:
+                    require(len(stack) > 0, "a tile runs out of words")
+                    state = state << 32 | stack.pop()
+                states[lane(place)] = state
+                bins[place] = self.bins[number]
+                past[place] = bins[place].middle()
+        require(not stack and set(states) == {LEAST_STATE}, "a tile does not end where it should")
+        return bins
+
+    def owner(self, components: list[Component], slot: int) -> int:
+        """The number of the bin that owns a slot."""
+        if slot >= FIRST_SPARE:
+            return (slot - FIRST_SPARE) >> self.spare
+        component = next(component for component in reversed(components) if component.first <= slot)
+        return bisect_right(self.bins, slot - component.first, key=lambda bin: component.below(bin.low)) - 1
+
+    def runs(self, components: list[Component], number: int) -> list[range]:
+        """The slots that a bin owns."""
+        low, high = self.bins[number].low, self.bins[number].high
+        runs = [range(k.first + k.below(low), k.first + k.below(high)) for k in components]
+        spare = FIRST_SPARE + (number << self.spare)
+        return [*runs, range(spare, spare + (1 << self.spare))]
