@@ -1,0 +1,60 @@
+"""Fills fuzz/corpus with the golden archives, the files they hold, and a few made-up texts: seed.py BINARY."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+FUZZ = Path(__file__).resolve().parent
+GOLDEN = FUZZ.parent / "tests" / "golden"
+LONGEST = 8192
+
+SPOT_FILES = [
+    "# x y radius\n2 3 1.5\n4.5\t3 2e0  # second\n",
+    '\ufeffid;Diameter (px);Y (px);X (px)\r\n"a\nb";4;3;2,5\r\n;;;\r\n',
+    (
+        'ATF\t1.0\n3\t5\n"Type=GenePix Results 3"\n"PixelSize=10"\n"ImageOrigin=1000, 2000"\n'
+        '"Block"\t"Name"\t"X"\t"Y"\t"Dia."\n1\t"actin, beta"\t1020\t2030\t40\n'
+    ),
+    (
+        'ATF\t1.0\n4\t5\n"Type=GenePix ArrayList V1.0"\n"BlockCount=1"\n"BlockType=0"\n'
+        '"Block1= 20, 30, 10, 2, 25, 2, 25"\nBlock\tColumn\tRow\tName\tID\n1\t1\t1\ta\tA\n'
+    ),
+]
+
+
+def add(target: str, name: str, content: bytes, choices: Iterable[int]) -> None:
+    """Each target reads its first byte as a choice."""
+    folder = FUZZ / "corpus" / target
+    folder.mkdir(parents=True, exist_ok=True)
+    for choice in choices if len(content) < LONGEST else []:
+        (folder / f"{name}-{choice}").write_bytes(bytes([choice]) + content)
+
+
+def add_file(name: str, file: bytes) -> None:
+    kind, _, detail = name.partition("-")
+    if kind in ("tiff", "png", "pgm", "ppm", "dat") or name == "fast-stored-tiles":
+        add("image_files", name, file, range(3))
+    elif kind in ("fasta", "dna", "maf"):
+        add("alignments", name, file[:1000], [0, 3])
+    elif kind in ("edf", "bdf", "csv"):
+        add("signals", name, file[: 400 if kind == "csv" else 2000], [0, 2])
+    elif kind == "wfdb" and detail.isdigit():
+        header = f"r 2 125 50\nr.dat {detail}+3 200/mV 12 0 0 0 0 I\nr.dat {detail}x2:1 200 12 0 0 0 0 II\n"
+        add("signals", name, header.encode() + b"\0" + file[:300], [1, 3])
+
+
+def main(binary: str) -> None:
+    for name, entry in json.loads((GOLDEN / "manifest.json").read_text()).items():
+        archive = GOLDEN / "archives" / f"{name}.spk"
+        add("archive", name, archive.read_bytes(), [0, 2, 4, 24] if "members" in entry else [0, 2, 4])
+        if "file" in entry:
+            add_file(name, subprocess.check_output([binary, "decompress", archive, "-q", "-o", "-"]))
+    for number, text in enumerate(SPOT_FILES):
+        add("spot_files", f"utf-8-{number}", text.encode(), [0])
+        add("spot_files", f"utf-16-{number}", text.encode("utf-16"), [0])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
