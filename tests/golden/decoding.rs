@@ -1,0 +1,97 @@
+//! The command decodes every golden archive on every vector path.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+use std::time::{Duration, SystemTime};
+
+use spotpack::View;
+use tempfile::TempDir;
+
+use crate::common;
+use crate::manifest::{self, Entry, hash};
+
+/// When every file of a golden bundle was last modified.
+const MODIFIED: Duration = Duration::new(1_000_000_000, 500);
+
+/// Runs the command on one archive, in a folder of its own.
+struct Decoder<'a> {
+    archive: &'a Path,
+    vector_path: &'a str,
+    folder: TempDir,
+}
+
+impl Decoder<'_> {
+    fn decompress(&self, archive: &Path, flags: &[&str]) -> Vec<u8> {
+        let mut command = common::command(self.folder.path());
+        command.env("SPOTPACK_SIMD", self.vector_path).arg("decompress").arg(archive).args(flags);
+        let output = command.output().unwrap();
+        assert!(output.status.success(), "{:?}: {}", self.archive, String::from_utf8_lossy(&output.stderr));
+        output.stdout
+    }
+
+    /// The samples that a prefix gives: plane after plane, two bytes each, low byte first.
+    fn samples(&self, length: usize) -> Vec<u8> {
+        let prefix = self.folder.path().join("prefix.spk");
+        fs::write(&prefix, &fs::read(self.archive).unwrap()[..length]).unwrap();
+        self.decompress(&prefix, &["--bytes", &length.to_string(), "-o", "picture.tif", "--force"]);
+        let pages = spotpack::read_pages(self.folder.path().join("picture.tif"), &View::default()).unwrap();
+        let planes = pages.into_iter().flat_map(|page| page.image.into_channels());
+        planes.flatten().flat_map(u16::to_le_bytes).collect()
+    }
+
+    fn members(&self) -> BTreeMap<String, String> {
+        self.decompress(self.archive, &["-o", "unpacked"]);
+        let root = self.folder.path().join("unpacked");
+        let members = walkdir::WalkDir::new(&root).min_depth(1).into_iter().map(Result::unwrap);
+        let name = |path: &Path| path.strip_prefix(&root).unwrap().to_str().unwrap().replace('\\', "/");
+        members.map(|member| (name(member.path()), describe(member.path()))).collect()
+    }
+
+    fn check(&self, entry: &Entry) {
+        let archive = self.archive;
+        if let Some(file) = &entry.file {
+            assert_eq!(&hash(&self.decompress(archive, &["-o", "-"])), file, "{archive:?}");
+        }
+        for (length, samples) in &entry.points {
+            assert_eq!(&hash(&self.samples(*length)), samples, "{archive:?} cut to {length} bytes");
+        }
+        for (region, content) in &entry.regions {
+            let found = self.decompress(archive, &["--region", region, "-o", "-"]);
+            assert_eq!(&hash(&found), content, "{archive:?} at {region}");
+        }
+        if !entry.members.is_empty() {
+            assert_eq!(self.members(), entry.members, "{archive:?}");
+        }
+    }
+}
+
+fn describe(path: &Path) -> String {
+    if let Ok(target) = fs::read_link(path) {
+        return format!("link {}", target.display());
+    }
+    assert_eq!(path.metadata().unwrap().modified().unwrap(), SystemTime::UNIX_EPOCH + MODIFIED, "{path:?}");
+    if path.is_dir() { "folder".into() } else { format!("file {}", hash(&fs::read(path).unwrap())) }
+}
+
+/// A processor that lacks the path takes the widest that it has.
+fn decode_all(vector_path: &str) {
+    for (archive, entry) in &manifest::entries() {
+        Decoder { archive, vector_path, folder: TempDir::new().unwrap() }.check(entry);
+    }
+}
+
+#[test]
+fn the_scalar_path_decodes_them_all() {
+    decode_all("scalar");
+}
+
+#[test]
+fn the_avx2_path_decodes_them_all() {
+    decode_all("avx2");
+}
+
+#[test]
+fn the_avx512_path_decodes_them_all() {
+    decode_all("avx512");
+}
