@@ -6,9 +6,13 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+import zstandard
+
 FUZZ = Path(__file__).resolve().parent
 GOLDEN = FUZZ.parent / "tests" / "golden"
 LONGEST = 8192
+IMAGE_START = b"\x89SPK\x01\x01H"
+CHECKSUM = 4
 
 SPOT_FILES = [
     "# x y radius\n2 3 1.5\n4.5\t3 2e0  # second\n",
@@ -32,6 +36,31 @@ def add(target: str, name: str, content: bytes, choices: Iterable[int]) -> None:
         (folder / f"{name}-{choice}").write_bytes(bytes([choice]) + content)
 
 
+def varint_at(data: bytes, at: int) -> tuple[int, int]:
+    """A number, and where it ends."""
+    if data[at] < 128:
+        return data[at], at + 1
+    high, end = varint_at(data, at + 1)
+    return data[at] - 128 + 128 * high, end
+
+
+def varint(value: int) -> bytes:
+    return bytes([value]) if value < 128 else bytes([value % 128 + 128]) + varint(value // 128)
+
+
+def with_plain_envelope(archive: bytes) -> bytes:
+    """Unpacks an image's envelope, where mutations would otherwise only break a Zstandard frame."""
+    if not archive.startswith(IMAGE_START):
+        return archive
+    chunk = sum(varint_at(archive, len(IMAGE_START))) + CHECKSUM
+    length, start = varint_at(archive, chunk + 1)
+    unpacked_length, frame = varint_at(archive, start)
+    if unpacked_length == 0:
+        return archive
+    plain = b"\0" + zstandard.decompress(archive[frame : start + length], unpacked_length)
+    return archive[: chunk + 1] + varint(len(plain)) + plain + archive[start + length :]
+
+
 def add_file(name: str, file: bytes) -> None:
     kind, _, detail = name.partition("-")
     if kind in ("tiff", "png", "pgm", "ppm", "dat") or name == "fast-stored-tiles":
@@ -48,7 +77,8 @@ def add_file(name: str, file: bytes) -> None:
 def main(binary: str) -> None:
     for name, entry in json.loads((GOLDEN / "manifest.json").read_text()).items():
         archive = GOLDEN / "archives" / f"{name}.spk"
-        add("archive", name, archive.read_bytes(), [0, 2, 4, 24] if "members" in entry else [0, 2, 4])
+        choices = [0, 2, 4, 24] if "members" in entry else [0, 2, 4]
+        add("archive", name, with_plain_envelope(archive.read_bytes()), choices)
         if "file" in entry:
             add_file(name, subprocess.check_output([binary, "decompress", archive, "-q", "-o", "-"]))
     for number, text in enumerate(SPOT_FILES):
