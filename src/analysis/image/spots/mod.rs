@@ -108,7 +108,11 @@ fn to_pixels(spots: Vec<Spot>, header: &Header, placement: &Placement) -> Result
         y: (y - top) / height,
         radius: radius / width.midpoint(height),
     };
-    Ok(spots.into_iter().map(place).collect())
+    let spots: Vec<_> = spots.into_iter().map(place).collect();
+    if !spots.iter().flat_map(|spot| [spot.x, spot.y, spot.radius]).all(f64::is_finite) {
+        return Err(Error::Input("a spot's place or size is too large to be counted in pixels".into()));
+    }
+    Ok(spots)
 }
 
 /// Says what is wrong with a line, counted from 1.
