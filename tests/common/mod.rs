@@ -7,9 +7,11 @@ use std::process::{Command, Output};
 
 use proptest::test_runner::{Config, RngSeed};
 
-/// A file or folder of the corpus that `SPOTPACK_CORPUS` names.
+/// A file or folder of the corpus that `SPOTPACK_CORPUS` names, itself or by the folder it lies in.
 pub fn corpus(path: &str) -> PathBuf {
-    Path::new(&std::env::var_os("SPOTPACK_CORPUS").expect("SPOTPACK_CORPUS names the corpus")).join(path)
+    let named = PathBuf::from(std::env::var_os("SPOTPACK_CORPUS").expect("SPOTPACK_CORPUS names the corpus"));
+    let inner = named.join("corpus");
+    if inner.is_dir() { inner } else { named }.join(path)
 }
 
 /// The files of a corpus folder, in order.

@@ -89,25 +89,8 @@ impl Ladder<'_> {
     }
 
     /// Turns the samples' bins into values, as exact as the bytes of the rungs allow.
-    pub fn decode(self, mut bytes: &[u8], lengths: &Lengths, samples: &mut [u16]) {
-        let spread: [u64; 256] =
-            std::array::from_fn(|byte| (0..8).map(|bit| (byte as u64 >> bit & 1) << (8 * bit)).sum());
-        let mut halves = [0, 1].map(|_| vec![0_u64; lengths.0[0].div_ceil(8)]);
-        // The first rung that is not whole, and how many of its bits are there.
-        let mut cut = None;
-        for level in (0..lengths.levels()).rev() {
-            let (rung, length);
-            length = lengths.0[level].div_ceil(8);
-            (rung, bytes) = bytes.split_at(length.min(bytes.len()));
-            for (eight, &byte) in halves[level / 8].iter_mut().zip(rung) {
-                *eight |= (spread[usize::from(byte)] << (level % 8)).to_le();
-            }
-            cut = cut.or((rung.len() < length).then_some((level, 8 * rung.len())));
-        }
-        let [low, high] = [0, 1].map(|half| bytemuck::cast_slice::<_, u8>(&halves[half]));
-        let offsets: Vec<u16> =
-            low.iter().zip(high).map(|(&low, &high)| u16::from_le_bytes([low, high])).collect();
-
+    pub fn decode(self, bytes: &[u8], lengths: &Lengths, samples: &mut [u16]) {
+        let (offsets, cut) = unpack(bytes, lengths);
         let mut next = lengths.0;
         let mut locate = |bin: u16| {
             let Bin { first, depth } = self.bins[usize::from(bin)];
@@ -126,4 +109,21 @@ impl Ladder<'_> {
             *sample = value(rank.into()).midpoint(value(usize::from(rank) + (1 << missing) - 1));
         }
     }
+}
+
+/// The offsets of the samples in order. If a rung is cut short, also its
+/// level and how many of its bits are there.
+fn unpack(mut bytes: &[u8], lengths: &Lengths) -> (Vec<u16>, Option<(usize, usize)>) {
+    let spread: [[u16; 8]; 256] = std::array::from_fn(|byte| std::array::from_fn(|bit| (byte >> bit) as u16 & 1));
+    let (mut offsets, mut cut) = (vec![[0; 8]; lengths.0[0].div_ceil(8)], None);
+    for level in (0..lengths.levels()).rev() {
+        let (rung, length);
+        length = lengths.0[level].div_ceil(8);
+        (rung, bytes) = bytes.split_at(length.min(bytes.len()));
+        for (eight, &byte) in offsets.iter_mut().zip(rung) {
+            *eight = std::array::from_fn(|at| eight[at] | (spread[usize::from(byte)][at] << level));
+        }
+        cut = cut.or((rung.len() < length).then_some((level, 8 * rung.len())));
+    }
+    (offsets.into_flattened(), cut)
 }

@@ -42,7 +42,8 @@ impl Compander {
     }
 
     /// The slope at a distance from the dark end, where it is 2¹⁶.
-    pub fn slope(self, distance: u16) -> u32 {
+    #[inline]
+    fn slope(self, distance: u16) -> u32 {
         let offset = u32::from(self.offset);
         let octaves = log2(u32::from(distance) + offset) - log2(offset);
         exp2_negative(u64::from(octaves) * u64::from(self.strength) / u64::from(STRONGEST)).max(1)

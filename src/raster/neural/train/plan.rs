@@ -21,16 +21,17 @@ pub(crate) struct Plan {
     pub first_guess: Vec<f32>,
 }
 
-/// The causal neighbours, hidden layers, components and precision for a plane.
+/// The causal neighbours, hidden layers, components and precision for a plane. Hidden layers fill whole
+/// strips, since the units that pad a strip would learn and then not be stored.
 fn size(plane: &Plane, level: Level) -> (usize, [usize; 2], usize, u8) {
     match (level, plane.samples.len()) {
-        (_, ..8_000) => (10, [4, 2], 1, 3),
+        (_, ..8_000) => (10, [8, 8], 1, 3),
         (_, ..30_000) => (10, [8, 8], 2, 4),
         (Level::Best, ..150_000) => (18, [16, 8], 2, 5),
         (Level::Best, ..700_000) => (18, [32, 16], 3, 6),
         (Level::Best, _) => (26, [40, 24], 3, 6),
         (_, ..150_000) => (18, [16, 8], 2, 4),
-        _ => (18, [16, 8], 2, 6),
+        _ => (18, [16, 8], 1, 6),
     }
 }
 
@@ -43,7 +44,7 @@ impl Plan {
     /// For a network whose first `inputs` are the summaries and then `taps` causal neighbours.
     pub fn new(axis: &Axis, plane: &Plane, level: Level, inputs: usize, taps: usize) -> Self {
         let ((_, hidden, components, precision), samples) = (size(plane, level), plane.samples.len());
-        let steps = (samples.isqrt() * 12 / 5).min(4 * samples / BATCH + 1).min(4000);
+        let steps = (samples.isqrt() * 3).min(4 * samples / BATCH + 1).min(4000);
         let (steps, rate) = if level == Level::Best { (5 * steps, 0.012) } else { (steps, 0.022) };
         let first_guess = axis.first_guess.iter().copied().take(SUMMARIES + taps).collect();
         Self { shape: Shape { inputs, hidden, components }, steps, rate, decay: 0.02, precision, first_guess }
@@ -53,14 +54,15 @@ impl Plan {
     /// whole sample would, so it takes many more steps, and smaller ones.
     pub fn for_rungs(axis: &Axis, plane: &Plane, level: Level, inputs: usize, taps: usize) -> Self {
         let (plan, samples) = (Self::new(axis, plane, Level::Best, inputs, taps), plane.samples.len());
-        let usual = (samples.isqrt() * 80).min(16 * samples / BATCH + 1).min(50_000);
+        let usual = (samples.isqrt() * 120).min(24 * samples / BATCH + 1).min(70_000);
         let steps = match level {
             Level::Fast => usual.div_ceil(10),
             Level::Default => usual,
             Level::Best => 2 * usual,
         };
-        let rate = (0.9 / (steps as f32).sqrt()).min(0.012);
+        let rate = (0.8 / (steps as f32).sqrt()).min(0.012);
         let precision = if samples < 700_000 { plan.precision.min(5) } else { plan.precision };
-        Self { steps, rate, decay: 0.005, precision, ..plan }
+        let shape = Shape { components: plan.shape.components.min(2), ..plan.shape };
+        Self { shape, steps, rate, decay: 0.005, precision, ..plan }
     }
 }
