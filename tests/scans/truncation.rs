@@ -50,6 +50,14 @@ fn a_scan_of_several_tiles_keeps_every_bound_and_uses_its_budgets() {
 }
 
 #[test]
+fn rare_values_far_apart_do_not_hold_up_the_bound() {
+    let archive = encode(&synthetic::scan_pair(560, 380, 1).green, &options(Level::Default, false)).unwrap();
+    let points = truncation_points(&archive).unwrap();
+    let near = points.iter().find(|point| point.max_error <= 4).unwrap();
+    assert!(near.bpp < points[points.len() - 1].bpp - 1.5, "{points:?}");
+}
+
+#[test]
 fn a_region_across_four_tiles_is_that_part_of_the_image() {
     let image = synthetic::scan_pair(720, 720, 4).green;
     let archive = encode(&image, &options(Level::Fast, false)).unwrap();

@@ -10,8 +10,8 @@ const SHORTEST: usize = 64;
 
 /// Every tile's first piece, then always a piece of a tile with the largest error.
 ///
-/// Past the first pieces, each adds at most a tenth to the archive, so that any budget can be
-/// nine tenths used. `preamble` is how many bytes come before the pieces, at least.
+/// Past the first pieces, each is less than a tenth of the archive up to its end, so that any
+/// budget from 1 bpp up can be nine tenths used. `preamble` is how many bytes come before the pieces, at least.
 pub fn arrange(marks: &[Vec<Mark>], samples: u64, preamble: usize) -> Vec<Piece> {
     let first = |(tile, marks): (usize, &Vec<Mark>)| Piece {
         tile,
@@ -26,12 +26,12 @@ pub fn arrange(marks: &[Vec<Mark>], samples: u64, preamble: usize) -> Vec<Piece>
     let mut steps: Vec<_> = steps.collect();
     steps.sort_by_key(|&(_, from, _)| Reverse(from.max_error));
 
-    let shortest = SHORTEST.max((samples / 100) as usize);
+    let shortest = SHORTEST.max((samples / 90) as usize);
     let mut offset = preamble + pieces.iter().map(|piece| piece.length).sum::<usize>();
     for (tile, from, to) in steps {
         let mut left = to.length - from.length;
         while left > 0 {
-            let length = left.min(shortest.max(offset / 10));
+            let length = left.min(shortest.max(offset * 2 / 19));
             left -= length;
             offset += length;
             pieces.push(Piece {
@@ -71,7 +71,7 @@ mod tests {
             arrange(&tiles, 0, 0).into_iter().map(|piece| (piece.tile, piece.length, piece.max_error));
         assert_eq!(
             pieces.collect::<Vec<_>>(),
-            [(0, 500, 4), (1, 500, 9), (1, 80, 0), (0, 108, 4), (0, 42, 0)]
+            [(0, 500, 4), (1, 500, 9), (1, 80, 0), (0, 113, 4), (0, 37, 0)]
         );
     }
 

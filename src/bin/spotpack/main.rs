@@ -7,7 +7,9 @@ mod manual;
 mod measure;
 mod output;
 mod progress;
+mod raw;
 mod similarity;
+mod table;
 mod tuning;
 
 use std::process::ExitCode;

@@ -25,13 +25,19 @@ impl Bin {
 pub fn choose(axis: &Axis, level: Level) -> Vec<Bin> {
     let quartiles = if level == Level::Best { 0.3 } else { 1.2 };
     let (values, counts) = (axis.alphabet.used.values(), &axis.alphabet.counts);
+    let usual = axis.usual_rank();
+    let nearby = &values[usual.saturating_sub(8)..values.len().min(usual + 9)];
+    let widest_gap = 2 * gaps(nearby).min().unwrap_or(1);
     let (mut bins, mut first) = (Vec::new(), 0);
     for stretch in axis.noise() {
         let widest = ((stretch.quartile * quartiles) as u16).max(1).ilog2() as u8;
         while first < stretch.end {
             let fits = |&depth: &u8| {
                 let ranks = first..first + (1 << depth);
-                ranks.end <= values.len() && is_even(&values[ranks.clone()], &counts[ranks])
+                // A gap much wider than the usual would keep its error until the very last rung.
+                ranks.end <= values.len()
+                    && gaps(&values[ranks.clone()]).all(|gap| gap <= widest_gap)
+                    && is_even(&counts[ranks])
             };
             let depth = (1..=widest).rev().find(fits).unwrap_or(0);
             bins.push(Bin { first: first as u16, depth });
@@ -41,13 +47,14 @@ pub fn choose(axis: &Axis, level: Level) -> Vec<Bin> {
     bins
 }
 
-/// Whether a bin has no wide gap, which would spoil the error bound, and no value that stands out,
-/// such as saturation, which would waste its raw bits.
-fn is_even(values: &[u16], counts: &[u64]) -> bool {
-    let gaps = || values.windows(2).map(|pair| u32::from(pair[1] - pair[0]));
+fn gaps(values: &[u16]) -> impl Iterator<Item = u32> {
+    values.windows(2).map(|pair| u32::from(pair[1] - pair[0]))
+}
+
+/// Whether no value of a bin stands out, as saturation does. That would waste its raw bits.
+fn is_even(counts: &[u64]) -> bool {
     let (most, sum) = counts.iter().fold((0, 0), |(most, sum), &count| (count.max(most), sum + count));
-    let others = (sum - most) / (counts.len() as u64 - 1);
-    most < 3 * others + 64 && gaps().max() <= gaps().min().map(|gap| 4 * gap)
+    most < 3 * ((sum - most) / (counts.len() as u64 - 1)) + 64
 }
 
 /// Writes each run of equal bins as one number.

@@ -52,7 +52,7 @@ impl Method for Fitted {
             layout: Layout::new(&bins, &axis.edges),
             bins,
             floor: axis.floor,
-            blank: axis.usual_position(),
+            blank: axis.edges[axis.usual_rank()],
             taps: Plan::taps(plane, options.level),
             guide: guide.map(|guide| Guide::choose(&Axis::of(guide))),
         };

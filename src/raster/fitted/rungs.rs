@@ -114,7 +114,8 @@ impl Ladder<'_> {
 /// The offsets of the samples in order. If a rung is cut short, also its
 /// level and how many of its bits are there.
 fn unpack(mut bytes: &[u8], lengths: &Lengths) -> (Vec<u16>, Option<(usize, usize)>) {
-    let spread: [[u16; 8]; 256] = std::array::from_fn(|byte| std::array::from_fn(|bit| (byte >> bit) as u16 & 1));
+    let spread: [[u16; 8]; 256] =
+        std::array::from_fn(|byte| std::array::from_fn(|bit| (byte >> bit) as u16 & 1));
     let (mut offsets, mut cut) = (vec![[0; 8]; lengths.0[0].div_ceil(8)], None);
     for level in (0..lengths.levels()).rev() {
         let (rung, length);

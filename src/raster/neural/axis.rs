@@ -86,9 +86,9 @@ impl Axis {
         stretches
     }
 
-    /// The position of the median sample.
-    pub fn usual_position(&self) -> i32 {
-        self.edges[median(self.examples.iter().map(|example| example.value)) as usize]
+    /// The rank of the median sample.
+    pub fn usual_rank(&self) -> usize {
+        median(self.examples.iter().map(|example| example.value)) as usize
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use spotpack::options::{Raw, RawShape, SampleType};
+use spotpack::options::{Raw, RawShape};
 use spotpack::text::printable;
 use spotpack::{Input, Level, Options, Report, Result};
 
@@ -12,6 +12,7 @@ use super::{EXTENSION, Taken, for_each, has_extension, names_folder, place, rate
 use crate::limits::LimitFlags;
 use crate::output::{Destination, grouped, is_standard, say, shown};
 use crate::progress::Bar;
+use crate::raw::TypeName;
 use crate::tuning::Tuning;
 
 #[derive(clap::Args, Debug)]
@@ -66,15 +67,6 @@ enum LevelName {
     Best,
 }
 
-#[derive(clap::ValueEnum, Clone, Copy, Debug)]
-enum TypeName {
-    U8,
-    U16le,
-    U16be,
-    I16le,
-    I16be,
-}
-
 fn method_list() -> String {
     let kinds =
         spotpack::method_names().into_iter().map(|(kind, names)| format!("{kind}: {}", names.join(", ")));
@@ -113,15 +105,8 @@ impl Compress {
             LevelName::Best => Level::Best,
         };
         options.progressive = self.progressive;
-        let sample = self.raw.map(|name| match name {
-            TypeName::U8 => SampleType::U8,
-            TypeName::U16le => SampleType::U16Le,
-            TypeName::U16be => SampleType::U16Be,
-            TypeName::I16le => SampleType::I16Le,
-            TypeName::I16be => SampleType::I16Be,
-        });
         let shape = self.width.map(RawShape::Width).or(self.channels.map(RawShape::Channels));
-        options.raw = sample.zip(shape).map(|(sample, shape)| Raw::new(sample, shape));
+        options.raw = self.raw.zip(shape).map(|(sample, shape)| Raw::new(sample.into(), shape));
         options.verify = !self.no_verify;
         options.limits = self.limits.limits();
         self.tuning.apply(&mut options);

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use spotpack::analysis::ecg::{Enrolment, Identification, Lead, Settings, chart};
-use spotpack::options::{Alpha, Raw, RawShape, SampleType};
+use spotpack::options::{Alpha, Raw, RawShape};
 use spotpack::{Error, Result};
 
 use self::report::Row;
 use crate::limits::LimitFlags;
 use crate::output::{Destination, complain, is_standard, print, print_json, say, shown};
+use crate::raw::TypeName;
 
 #[derive(clap::Subcommand, Debug)]
 pub enum Command {
@@ -45,9 +46,9 @@ pub struct Identify {
     /// Samples a second, for files that do not say
     #[arg(long, value_name = "HZ")]
     rate: Option<f64>,
-    /// Read every file as bare samples: u8, u16le, u16be, i16le or i16be
-    #[arg(long, value_parser = sample_type, value_name = "TYPE", requires = "channels")]
-    raw: Option<SampleType>,
+    /// Read every file as bare samples of this type
+    #[arg(long, value_enum, value_name = "TYPE", requires = "channels")]
+    raw: Option<TypeName>,
     /// With --raw: the number of interleaved leads
     #[arg(long, value_name = "N", requires = "raw")]
     channels: Option<u32>,
@@ -126,8 +127,10 @@ impl Identify {
         settings.beats = self.beats;
         settings.lead = self.lead.clone();
         settings.rate = self.rate;
-        settings.raw =
-            self.raw.zip(self.channels).map(|(sample, leads)| Raw::new(sample, RawShape::Channels(leads)));
+        settings.raw = self
+            .raw
+            .zip(self.channels)
+            .map(|(sample, leads)| Raw::new(sample.into(), RawShape::Channels(leads)));
         settings.limits = self.limits.limits();
         settings
     }
@@ -148,11 +151,4 @@ fn identify(path: &Path, enrolment: &Enrolment, settings: &Settings) -> Result<I
 fn band(text: &str) -> Result<(f64, f64), &'static str> {
     let ends = text.split_once(['-', ',']).and_then(|(low, high)| low.parse().ok().zip(high.parse().ok()));
     ends.ok_or("expected two frequencies, such as 0.5-40")
-}
-
-fn sample_type(name: &str) -> Result<SampleType, &'static str> {
-    use SampleType::*;
-    let types = [("u8", U8), ("u16le", U16Le), ("u16be", U16Be), ("i16le", I16Le), ("i16be", I16Be)];
-    let known = types.into_iter().find(|(known, _)| *known == name);
-    known.map(|(_, sample)| sample).ok_or("expected u8, u16le, u16be, i16le or i16be")
 }

@@ -56,17 +56,8 @@ impl Row {
 }
 
 pub fn table(rows: &[Row]) -> String {
-    let lines: Vec<_> =
-        [TITLES.map(String::from)].into_iter().chain(rows.iter().map(|row| row.cells(printable))).collect();
-    let widths: [_; TITLES.len()] = std::array::from_fn(|column| {
-        lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0)
-    });
-    let pad = |line: &[String; TITLES.len()]| {
-        let padded: String =
-            line.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
-        padded.trim_end().to_owned()
-    };
-    lines.iter().map(pad).collect::<Vec<_>>().join("\n")
+    let lines = [TITLES.map(String::from)].into_iter().chain(rows.iter().map(|row| row.cells(printable)));
+    crate::table::aligned(&lines.map(Vec::from).collect::<Vec<_>>(), TITLES.len())
 }
 
 pub fn csv(rows: &[Row]) -> std::io::Result<Vec<u8>> {

@@ -6,7 +6,6 @@ mod rd;
 mod spot_flags;
 mod spots;
 mod stats;
-mod table;
 
 #[derive(clap::Subcommand, Debug)]
 pub enum Command {

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use spotpack::analysis::image::{Curve, DEFAULT_RATES, curves_to_csv, plot_curves, rate_distortion};
 use spotpack::{Options, Result};
 
+use super::pages;
 use super::spot_flags::{SpotFlags, positive, say_none_found};
-use super::{pages, table};
 use crate::limits::LimitFlags;
 use crate::output::{Destination, grouped, is_standard, print, print_json};
+use crate::table;
 
 #[derive(clap::Args, Debug)]
 pub struct Arguments {

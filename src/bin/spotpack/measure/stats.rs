@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use spotpack::Result;
 use spotpack::analysis::image::{Statistics, statistics};
 
-use super::{pages, table};
+use super::pages;
 use crate::limits::LimitFlags;
 use crate::output::{complain, print, print_json};
+use crate::table;
 
 #[derive(clap::Args, Debug)]
 pub struct Arguments {
