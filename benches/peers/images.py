@@ -41,7 +41,10 @@ PEERS: dict[str, Codec] = {
     "JPEG XL effort 3": jpeg_xl(3),
     "JPEG XL effort 7": jpeg_xl(7),
     "JPEG XL effort 9": jpeg_xl(9),
-    "JPEG 2000": (partial(imagecodecs.jpeg2k_encode, reversible=True, numthreads=1), imagecodecs.jpeg2k_decode),
+    "JPEG 2000": (
+        partial(imagecodecs.jpeg2k_encode, reversible=True, numthreads=1),
+        imagecodecs.jpeg2k_decode,
+    ),
     "PNG": (partial(imagecodecs.png_encode, level=9), imagecodecs.png_decode),
 }
 SLOW_PEERS = ["JPEG XL effort 9", "JPEG 2000", "PNG"]
@@ -90,7 +93,9 @@ def corpus_tables(corpus: Path, folder: Path, write: bool) -> None:
         columns = zip(*(map(float, line.split()) for line in lines), strict=True)
         rows.append([f"spotpack {level}", *(speed(list(column)) for column in columns)])
     for name in ["JPEG-LS", "JPEG XL effort 3", "JPEG XL effort 7"]:
-        rows.append([name, speed([r.encode for r in results[name]]), "", speed([r.decode for r in results[name]])])
+        rows.append(
+            [name, speed([r.encode for r in results[name]]), "", speed([r.decode for r in results[name]])]
+        )
     publish(PAGE, "in-memory", table(["Codec", "Encode", "Encode and verify", "Decode"], rows), write)
 
     results = {name: [ours(name, path, folder) for path in paths] for name in OURS} | results
@@ -125,7 +130,12 @@ def large_table(folder: Path, write: bool) -> None:
             common = ["--threads", threads, "--force"]
             encode = run(SPOTPACK, "compress", scan, "--level", level, "-o", archive, *common, repeats=2)
             decode = run(SPOTPACK, "decompress", archive, "-o", folder / "out.tif", *common, repeats=2)
-            cells = [f"{encode.seconds:.2f}", f"{decode.seconds:.2f}", f"{encode.peak_mb:.0f}", f"{decode.peak_mb:.0f}"]
+            cells = [
+                f"{encode.seconds:.2f}",
+                f"{decode.seconds:.2f}",
+                f"{encode.peak_mb:.0f}",
+                f"{decode.peak_mb:.0f}",
+            ]
             rows.append([f"{width} x {height}", level, str(threads), *cells])
     header = ["Scan", "Level", "Threads", "Compress, s", "Decompress, s", "Compress, MB", "Decompress, MB"]
     publish(PAGE, "large", table(header, rows), write)
