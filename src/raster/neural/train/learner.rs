@@ -15,9 +15,6 @@ const WARM_UP: f32 = 0.03;
 /// Each layer's share of the rate.
 const RATES: [f32; 3] = [1.0, 0.7, 0.3];
 
-/// How much a known interval counts at first. It fades, since it is no part of the code length.
-const ANCHOR: f32 = 0.015;
-
 /// The whiteners look at one batch in this many, and at the first few.
 const OBSERVING: usize = 16;
 
@@ -99,8 +96,7 @@ impl<'a> Learner<'a> {
     fn learn<F: Floats>(&mut self, step: usize, inputs: &Matrix, targets: &Targets) {
         self.forward::<F>(inputs);
         let done = (step + 1) as f32 / self.plan.steps as f32;
-        let anchor = ANCHOR * (1.0 - done);
-        loss::differentiate::<F>(&mut self.outputs, self.plan.shape.components, targets, anchor);
+        loss::differentiate::<F>(&mut self.outputs, self.plan.shape.components, targets);
         let rate = self.plan.rate * (done / WARM_UP).min(1.0 - done);
         let rounded_at = ROUNDING.map(|share| (share * self.plan.steps as f32) as usize);
         self.backward::<F>(inputs, rounded_at.map(|at| step < at));

@@ -14,6 +14,11 @@ pub type Column = [Strip; BATCH / STRIP];
 /// The chance that any interval has, however far out. It also hides the rounding in the tails.
 const FLOOR: f32 = 2e-6;
 
+/// The floor of an interval that a sample is known to lie in. Given that interval, a forecast may drift
+/// far from it at no cost, until the integer curves, which end, can no longer tell its halves apart.
+/// A floor well above [`FLOOR`] makes such drift cost something first.
+const KNOWN_FLOOR: f32 = 30.0 * FLOOR;
+
 /// No one example pulls on an output harder than this.
 const STRONGEST_PULL: f32 = 16.0;
 
@@ -31,11 +36,8 @@ pub struct Targets {
 type Outputs<F> = [F; STRIP];
 
 /// Replaces a batch's outputs, one to a row, by the gradient of its code length.
-///
-/// Given a known interval, a forecast that lies far outside it costs nothing, and then learns nothing.
-/// So the share `anchor` of that interval's own code length counts too.
 #[inline(always)]
-pub fn differentiate<F: Floats>(batch: &mut Matrix, components: usize, targets: &Targets, anchor: f32) {
+pub fn differentiate<F: Floats>(batch: &mut Matrix, components: usize, targets: &Targets) {
     let (rows, _) = batch.strips.as_chunks_mut::<{ BATCH / STRIP }>();
     for strip in 0..BATCH / STRIP {
         let (mut outputs, mut gradient) = ([F::from(0.0); STRIP], [F::from(0.0); STRIP]);
@@ -44,9 +46,9 @@ pub fn differentiate<F: Floats>(batch: &mut Matrix, components: usize, targets: 
         }
         let forecast = Forecast::new(&outputs, components, &targets.spread[strip]);
         let [low, high] = &targets.found;
-        let chance = forecast.pull([&low[strip], &high[strip]], 1.0, 1.0, &mut gradient);
+        let chance = forecast.pull([&low[strip], &high[strip]], FLOOR, 1.0, &mut gradient);
         if let Some([low, high]) = &targets.known {
-            forecast.pull([&low[strip], &high[strip]], 2.0, anchor - 1.0, &mut gradient);
+            forecast.pull([&low[strip], &high[strip]], KNOWN_FLOOR, -1.0, &mut gradient);
         }
         // A sample far out in a tail gives no gradient, so it widens the last component outright.
         gradient[2 * components - 1] = gradient[2 * components - 1] - F::from(FLOOR) / chance;
@@ -110,10 +112,9 @@ impl<F: Floats> Forecast<F> {
         Self { components, count, spread: F::load(spread) }
     }
 
-    /// Adds `weight` times the gradient of the code length of an interval that has this many
-    /// floors, and returns its chance.
+    /// Adds `weight` times the gradient of the code length of an interval, and returns its chance.
     #[inline(always)]
-    fn pull(&self, [low, high]: [&Strip; 2], floors: f32, weight: f32, gradient: &mut Outputs<F>) -> F {
+    fn pull(&self, [low, high]: [&Strip; 2], floor: f32, weight: f32, gradient: &mut Outputs<F>) -> F {
         let mut slopes = [F::from(0.0); STRIP];
         let mut chance = F::from(0.0);
         for (number, component) in self.components[..self.count].iter().enumerate().rev() {
@@ -129,7 +130,7 @@ impl<F: Floats> Forecast<F> {
             }
             chance = chance + gain * part;
         }
-        let chance = chance + FLOOR * floors;
+        let chance = chance + floor;
         let weight = F::from(weight) / chance;
         for (pull, slope) in gradient.iter_mut().zip(slopes) {
             *pull = *pull - slope * weight;
@@ -152,7 +153,7 @@ mod tests {
         fn run<V: Lanes>(self) -> Self::Output {
             let mut gradient = [V::Floats::from(0.0); 8];
             let forecast = Forecast::new(&self.0.map(V::Floats::from), 3, &[4096.0; 8]);
-            let chance = forecast.pull([&[500.0; 8], &[1500.0; 8]], 1.0, 1.0, &mut gradient);
+            let chance = forecast.pull([&[500.0; 8], &[1500.0; 8]], FLOOR, 1.0, &mut gradient);
             (-chance.strip()[0].ln(), gradient.map(|pull| pull.strip()[0]))
         }
     }

@@ -60,9 +60,9 @@ impl Plan {
             Level::Default => usual,
             Level::Best => 2 * usual,
         };
-        let rate = (0.8 / (steps as f32).sqrt()).min(0.012);
+        let rate = (1.0 / (steps as f32).sqrt()).min(0.012);
         let precision = if samples < 700_000 { plan.precision.min(5) } else { plan.precision };
         let shape = Shape { components: plan.shape.components.min(2), ..plan.shape };
-        Self { shape, steps, rate, decay: 0.005, precision, ..plan }
+        Self { shape, steps, rate, decay: 0.01, precision, ..plan }
     }
 }
