@@ -128,8 +128,8 @@ def large_table(folder: Path, write: bool) -> None:
         run(EXAMPLES / "generate", width, height, folder)
         for level, threads in [("fast", 1), ("default", 1), ("default", 2)]:
             common = ["--threads", threads, "--force"]
-            encode = run(SPOTPACK, "compress", scan, "--level", level, "-o", archive, *common, repeats=2)
-            decode = run(SPOTPACK, "decompress", archive, "-o", folder / "out.tif", *common, repeats=2)
+            encode = run(SPOTPACK, "compress", scan, "--level", level, "-o", archive, *common, repeats=5)
+            decode = run(SPOTPACK, "decompress", archive, "-o", folder / "out.tif", *common, repeats=5)
             cells = [
                 f"{encode.seconds:.2f}",
                 f"{decode.seconds:.2f}",
