@@ -83,6 +83,9 @@ pub fn compress_file(
         None => compress_bundle(&[path], &mut output, options),
     };
     let report = report.map_err(|error| error.in_file(path))?;
+    if options.verify {
+        output.sync()?;
+    }
     output.commit()?;
     Ok(report)
 }

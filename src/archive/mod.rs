@@ -8,6 +8,7 @@ mod members;
 mod open;
 mod pack;
 mod picture;
+mod salvage;
 pub(crate) mod scan;
 pub(crate) mod sequence;
 mod window;

@@ -146,20 +146,6 @@ impl Archive<'_> {
         Ok(pictures[0].0.point)
     }
 
-    pub(super) fn salvage_image(&self, output: &mut dyn Write) -> Result<Vec<String>> {
-        let scan = self.scan()?;
-        let mut losses = scan.salvage(output)?;
-        if let max_error @ 1.. = self.max_error()? {
-            losses.push(format!(
-                "the archive was truncated, so samples are only within {max_error} of the original"
-            ));
-        }
-        if !losses.is_empty() && image::is_packed(&scan.envelope()?, scan.pages(), &self.limits)? {
-            losses.push("the file compresses its samples, so no strip or tile that holds one of these can be read; --region reads the sound parts".into());
-        }
-        Ok(losses)
-    }
-
     fn image_files(&self, view: &View, only: Option<usize>) -> Result<Vec<ImageFile>> {
         let scan = self.scan()?;
         let tags = image::tags_in_envelope(&scan.envelope()?, scan.pages(), &self.limits)?;

@@ -26,6 +26,8 @@ pub struct Output {
     /// `None` for a device or a pipe, which is written directly.
     temporary: Option<TempPath>,
     overwrite: bool,
+    /// Whether the name, too, is to reach the disk.
+    is_synced: bool,
 }
 
 impl Output {
@@ -42,7 +44,7 @@ impl Output {
         }
         if existing.is_some_and(|existing| !existing.is_file()) {
             let file = BufWriter::new(File::options().write(true).open(path)?);
-            return Ok(Self { file, path: path.into(), temporary: None, overwrite });
+            return Ok(Self { file, path: path.into(), temporary: None, overwrite, is_synced: false });
         }
         let real = path.canonicalize().ok();
         if real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
@@ -61,21 +63,34 @@ impl Output {
             let mode = sources.fold(0o666, |mode, input| mode & (input.permissions().mode() | 0o622));
             builder.permissions(fs::Permissions::from_mode(mode));
         }
-        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
         let mut unfinished = unfinished();
         // The error as it comes names the temporary file, which would only confuse.
         let refused = |error: io::Error| match error.kind() {
             kind @ ErrorKind::NotFound => io::Error::new(kind, "its folder does not exist"),
             kind => io::Error::new(kind, format!("cannot write in its folder: {kind}")),
         };
-        let (file, temporary) = builder.tempfile_in(folder).map_err(refused)?.into_parts();
+        let (file, temporary) = builder.tempfile_in(folder_of(path)).map_err(refused)?.into_parts();
         unfinished.insert(temporary.to_path_buf());
         Ok(Self {
             file: BufWriter::with_capacity(1 << 16, file),
             path: path.into(),
             temporary: Some(temporary),
             overwrite,
+            is_synced: false,
         })
+    }
+
+    /// Waits until what has been written is on the disk. [`Self::commit`] then waits for the name too.
+    pub fn sync(&mut self) -> Result<()> {
+        self.flush()?;
+        self.is_synced = self.temporary.is_some();
+        match self.is_synced.then(|| self.file.get_ref().sync_all()) {
+            // Some file systems cannot be asked.
+            Some(Err(error)) if !matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => {
+                Err(self.failed(error).into())
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Gives the file its name.
@@ -92,7 +107,13 @@ impl Output {
         named.map_err(|failure| match failure.error.kind() {
             ErrorKind::AlreadyExists => exists().in_file(&self.path),
             _ => Error::from(failure.error).in_file(&self.path),
-        })
+        })?;
+        drop(unfinished);
+        if self.is_synced {
+            // Not every system lets a folder be opened, and the file is whole either way.
+            let _ = File::open(folder_of(&self.path)).and_then(|folder| folder.sync_all());
+        }
+        Ok(())
     }
 
     /// Another handle on the file, with all that has been written in it.
@@ -123,6 +144,10 @@ impl Output {
             format!("cannot write {}: {error}", printable(&self.path.to_string_lossy())),
         )
     }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 
 pub(crate) fn exists() -> Error {

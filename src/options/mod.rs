@@ -41,7 +41,7 @@ pub struct Options {
     pub progressive: bool,
     /// Reads the input as bare samples of this layout.
     pub raw: Option<Raw>,
-    /// Decodes the new archive and compares it with the input. On by default.
+    /// Decodes the new archive and compares it with the input; a file is also synced to disk. On by default.
     pub verify: bool,
     /// The largest job that is accepted.
     pub limits: Limits,

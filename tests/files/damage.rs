@@ -1,6 +1,7 @@
 //! Cut, altered and foreign archives.
 
 use std::io::Cursor;
+use std::path::Path;
 
 use spotpack::{Archive, Image, ImageFormat, Limits, View};
 
@@ -32,36 +33,57 @@ fn a_bad_archive_leaves_no_file() {
     assert_eq!(names(folder.path()).len(), bad.len());
 }
 
-#[test]
-fn salvage_writes_the_rest_and_says_what_is_missing() {
-    let image = Image::new(2100, 40, samples(2100, 40, 16, 1)).unwrap();
-    let mut archive = spotpack::compress(&image_file(&image, ImageFormat::Tiff), &fast()).unwrap();
-    let last = archive.len() - 9;
-    archive[last] ^= 1;
-    let folder = folder_with(&[("scan.tif.spk", &archive)]);
-    let said = refuse(folder.path(), 1, "decompress scan.tif.spk --salvage", "the region ");
+/// Checks that a salvaged file has every sample outside the region that the message names.
+fn assert_only_the_region_is_lost(said: &str, salvaged: &Path, width: usize, samples: &[u16]) {
     let region = said.split("the region ").nth(1).unwrap().split(' ').next().unwrap();
     let region: Vec<usize> = region.split(',').map(|number| number.parse().unwrap()).collect();
-    let found =
-        spotpack::read_image(folder.path().join("scan.salvaged.tif"), &View::default()).unwrap().image;
-    let is_lost = |at: usize| (region[0]..region[0] + region[2]).contains(&(at % 2100));
-    assert!(
-        region[2] < 2100
-            && (0..2100 * 40).all(|at| is_lost(at) || found.samples()[at] == image.samples()[at])
-    );
+    let found = spotpack::read_image(salvaged, &View::default()).unwrap().image;
+    let is_lost = |at: usize| (region[0]..region[0] + region[2]).contains(&(at % width));
+    assert!(region[2] < width && found.samples().len() == samples.len());
+    assert!((0..samples.len()).all(|at| is_lost(at) || found.samples()[at] == samples[at]), "{salvaged:?}");
 }
 
 #[test]
-fn salvage_keeps_the_sound_strips_of_a_compressed_file() {
+fn salvage_writes_the_rest_and_says_what_is_missing() {
+    let image = Image::new(2100, 40, samples(2100, 40, 16, 1)).unwrap();
+    let lzw = Form { compression: 5, rows: 8, ..Form::new(2100, 40) };
+    for (extension, file) in [
+        ("tif", image_file(&image, ImageFormat::Tiff)),
+        ("tiff", Tiff::single(lzw, &[image.samples().to_vec()], |_| {})),
+        ("png", image_file(&image, ImageFormat::Png)),
+    ] {
+        let mut archive = spotpack::compress(&file, &fast()).unwrap();
+        *archive.last_mut().unwrap() ^= 1;
+        let name = format!("scan.{extension}.spk");
+        let folder = folder_with(&[(&name, &archive)]);
+        let said = refuse(folder.path(), 1, &format!("decompress {name} --salvage"), "the region ");
+        let salvaged = folder.path().join(format!("scan.salvaged.{extension}"));
+        assert_only_the_region_is_lost(&said, &salvaged, 2100, image.samples());
+        assert_eq!(std::fs::read(salvaged).unwrap()[..3], file[..3]);
+    }
+}
+
+#[test]
+fn salvage_gives_each_compressed_partner_its_own_pixels() {
     let mut random = fastrand::Rng::with_seed(1);
-    let channel: Vec<u16> = (0..16 * 2100).map(|_| random.u16(900..999)).collect();
-    let file = Tiff::single(Form { compression: 5, rows: 64, ..Form::new(16, 2100) }, &[channel], |_| {});
-    let (mut archive, mut salvaged) = (spotpack::compress(&file, &fast()).unwrap(), Vec::new());
-    *archive.last_mut().unwrap() ^= 1;
-    let losses =
-        Archive::new(Cursor::new(archive), &Limits::default()).unwrap().salvage(&mut salvaged).unwrap();
-    assert!(losses.len() == 2 && salvaged.len() == file.len(), "{losses:?}");
-    assert!(salvaged.iter().zip(&file).filter(|(found, sound)| found == sound).count() > file.len() / 3);
+    let green: Vec<u16> = (0..900 * 40).map(|_| random.u16(900..1200)).collect();
+    let red: Vec<u16> = green.iter().map(|sample| sample + random.u16(..40)).collect();
+    let [first, second] = [&green, &red].map(|samples| {
+        Tiff::single(Form { compression: 5, ..Form::new(900, 40) }, std::slice::from_ref(samples), |_| {})
+    });
+    let folder = folder_with(&[("in/green.tif", &first), ("in/red.tif", &second)]);
+    let here = folder.path();
+    run(here, "compress in");
+    let mut bundle = read(here, "in.spk");
+    let info =
+        Archive::new(Cursor::new(&bundle), &Limits::default()).unwrap().member("red.tif").unwrap().info();
+    assert_eq!(info.unwrap().pages.len(), 2, "the two share an archive");
+    let late = bundle.len() - 2000;
+    bundle[late] ^= 1;
+    std::fs::write(here.join("in.spk"), bundle).unwrap();
+    let said = refuse(here, 1, "decompress in.spk -o out --salvage", "the region ");
+    assert_only_the_region_is_lost(&said, &here.join("out/green.tif"), 900, &green);
+    assert_only_the_region_is_lost(&said, &here.join("out/red.tif"), 900, &red);
 }
 
 #[test]

@@ -76,15 +76,29 @@ impl<'a> Part<'a> {
         if self.restore(holder, &mut None, &mut std::io::sink()).is_ok() {
             return self.restore(holder, &mut None, output).map(|()| Vec::new());
         }
-        let mut whole = Vec::new();
-        let mut losses = holder.salvage(if self.share.is_some() { &mut whole } else { &mut *output })?;
-        if let Some(share) = &self.share {
-            output.write_all(self.own_bytes(&whole, share)?)?;
-        }
+        let mut losses = match holder.kind() {
+            Kind::Image => {
+                Archive { part: Some(self.clone()), ..self.holder(&holder.limits)? }.salvage_image(output)?
+            }
+            _ => self.write_share(output, |whole| holder.salvage(whole))?,
+        };
         losses.extend(
             self.is_gzip().then(|| "its gzip data cannot be made again, so its content is written".into()),
         );
         Ok(losses)
+    }
+
+    /// Writes this file's share of all that `write` gives for its archive.
+    pub fn write_share<T>(
+        &self,
+        output: &mut dyn Write,
+        write: impl FnOnce(&mut dyn Write) -> Result<T>,
+    ) -> Result<T> {
+        let Some(share) = &self.share else { return write(output) };
+        let mut whole = Vec::new();
+        let result = write(&mut whole)?;
+        output.write_all(self.own_bytes(&whole, share)?)?;
+        Ok(result)
     }
 
     fn own_bytes<'b>(&self, whole: &'b [u8], share: &Share) -> Result<&'b [u8]> {
@@ -101,6 +115,7 @@ fn decode_shared(holder: &Archive) -> Result<Vec<u8>> {
         let mut whole = Vec::new();
         let is_damage =
             matches!(error, Error::Damaged(_) | Error::CutShort(_)) && holder.kind() == Kind::Image;
-        if is_damage && holder.salvage(&mut whole).is_ok() { Ok(whole) } else { Err(error) }
+        let mut salvage = || holder.scan().and_then(|scan| scan.write_file(&scan.salvage()?.0, &mut whole));
+        if is_damage && salvage().is_ok() { Ok(whole) } else { Err(error) }
     })
 }

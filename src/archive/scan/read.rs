@@ -87,16 +87,16 @@ impl<R: Read + Seek + Send> Scan<R> {
         }
     }
 
-    /// Writes the file with what each tile has that is sound, and returns a line for each loss.
-    pub fn salvage(&self, output: &mut dyn Write) -> Result<Vec<String>> {
+    /// The planes with what each tile has that is sound, and a line for each loss.
+    pub fn salvage(&self) -> Result<(Vec<Plane>, Vec<String>)> {
         let losses = Mutex::new(Vec::new());
         let progress = Progress::default();
         let tiles =
             Tiles::new(&self.head, &self.pieces, self.head.pieces.len(), &progress).salvaging(&losses);
-        self.write_file(&tiles.all_planes()?, output)?;
+        let planes = tiles.all_planes()?;
         let mut losses = losses.into_inner().unwrap_or_default();
         losses.sort();
-        Ok(losses.into_iter().map(|(_, line)| line).collect())
+        Ok((planes, losses.into_iter().map(|(_, line)| line).collect()))
     }
 
     /// Decodes a view, reading only the pieces that it needs.
@@ -149,7 +149,8 @@ impl<R: Read + Seek + Send> Scan<R> {
         Tiles::new(&self.head, &self.pieces, pieces, progress).all_planes()
     }
 
-    fn write_file(&self, planes: &[Plane], output: &mut dyn Write) -> Result<()> {
+    /// Writes the file with these samples, and checks nothing.
+    pub fn write_file(&self, planes: &[Plane], output: &mut dyn Write) -> Result<()> {
         match &self.envelope()?[..] {
             [] => write_bare(self.pages(), planes, output),
             envelope => join(envelope, planes, &self.limits, output),

@@ -133,8 +133,8 @@ impl Joiner<'_> {
         raw.resize(raw.len().max(record.residue.len()), 0);
         raw.iter_mut().zip(&record.residue).for_each(|(byte, residue)| *byte ^= residue);
         intact(record.cut / MOST_GROWTH <= raw.len() + record.hints.len(), "a block cannot fill its place")?;
-        // Salvaged samples may not pack as the true ones did. The block then still takes its place,
-        // so that the others stay where they belong; outside salvage, the file's hash refuses it.
+        // Damaged samples may not pack as the true ones did. The block then still takes its place, so
+        // that a sound partner in a bundle stays where it belongs; this file's hash refuses it.
         let mut stored = packing::pack(layout, raw.into(), &record.hints).map_or(Vec::new(), Cow::into_owned);
         stored.resize(record.cut, 0);
         Ok(stored)

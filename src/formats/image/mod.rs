@@ -19,7 +19,7 @@ mod tiff;
 mod write;
 
 pub(crate) use join::join;
-pub(crate) use read::{PageReader, is_packed, no_page, tags_in_envelope};
+pub(crate) use read::{PageReader, no_page, packed_format, tags_in_envelope};
 pub(crate) use split::split;
 pub(crate) use survey::recognises;
 pub(crate) use tiff::{Tags, TiffPage, write_tiff};

@@ -1,10 +1,12 @@
 //! Reads an image file for its samples and descriptive tags alone.
 
+use std::ops::Range;
+
 use super::envelope::Envelope;
 use super::packing::Packing;
 use super::split::{check_plausible, decode};
 use super::survey::{Source, survey};
-use super::{Page, Tags, Unmodelled, envelope, pgm, png, tiff};
+use super::{ImageFormat, Page, Tags, Unmodelled, envelope, pgm, png, tiff};
 use crate::limits::zeroed;
 use crate::raster::Plane;
 use crate::{Error, Limits, Result};
@@ -85,10 +87,20 @@ pub(crate) fn tags_in_envelope(envelope: &[u8], pages: &[Page], limits: &Limits)
     Ok(tags)
 }
 
-/// Whether the file of an archive compresses any of its samples.
-pub(crate) fn is_packed(envelope: &[u8], pages: &[Page], limits: &Limits) -> Result<bool> {
+/// The format of the file that has the pages `own` of an archive, if it compresses any of them.
+pub(crate) fn packed_format(
+    envelope: &[u8],
+    pages: &[Page],
+    own: Range<usize>,
+    limits: &Limits,
+) -> Result<Option<ImageFormat>> {
     let files = files(envelope, pages, limits)?;
-    Ok(files.iter().flat_map(|file| &file.pages).any(|page| page.layout.packing != Packing::None))
+    let mut own = files.iter().flat_map(|file| &file.pages).take(own.end).skip(own.start);
+    Ok(own.find_map(|page| match page.layout.packing {
+        Packing::None => None,
+        Packing::Png => Some(ImageFormat::Png),
+        _ => Some(ImageFormat::Tiff),
+    }))
 }
 
 fn files<'a>(envelope: &'a [u8], pages: &[Page], limits: &Limits) -> Result<Vec<Envelope<'a>>> {

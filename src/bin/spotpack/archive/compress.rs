@@ -40,7 +40,7 @@ pub struct Compress {
     /// With --raw: a recording with N interleaved leads
     #[arg(long, value_name = "N", group = "shape", requires = "raw", value_parser = clap::value_parser!(u32).range(1..))]
     channels: Option<u32>,
-    /// Do not decode the archive and compare it with the input before keeping it
+    /// Do not decode the archive, compare it with the input and sync it to disk before keeping it
     #[arg(long)]
     no_verify: bool,
     /// Replace an output that exists
@@ -165,6 +165,9 @@ impl Compress {
             options.progress = bar.progress();
         }
         let report = compress(&mut output, &options)?;
+        if let (Destination::File(file), true) = (&mut output, options.verify) {
+            file.sync()?;
+        }
         output.commit()?;
         let seconds = bar.finish();
         report.notes.iter().for_each(|note| say(format_args!("{source}: note: {}", printable(note))));

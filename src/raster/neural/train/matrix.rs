@@ -34,6 +34,7 @@ impl Matrix {
             for strip in 0..self.across {
                 let block: [Strip; STRIP] =
                     std::array::from_fn(|at| other.strips[(strip * STRIP + at) * other.across + band]);
+                #[expect(clippy::needless_range_loop, reason = "`row` is the inner index of `block`")]
                 for row in 0..STRIP {
                     self.strips[(band * STRIP + row) * self.across + strip] =
                         std::array::from_fn(|at| block[at][row]);

@@ -1,0 +1,42 @@
+//! Writes what is sound of a damaged image archive as a file that other programs open.
+
+use std::io::Write;
+
+use super::open::Archive;
+use crate::Result;
+use crate::formats::image::{self, ImageFormat, TiffPage};
+
+impl Archive<'_> {
+    /// Writes this file's pages with what each tile has that is sound, and returns a line for each loss.
+    pub(super) fn salvage_image(&self, output: &mut dyn Write) -> Result<Vec<String>> {
+        let scan = self.scan()?;
+        let (planes, mut losses) = scan.salvage()?;
+        if let max_error @ 1.. = self.max_error()? {
+            losses.push(format!(
+                "the archive was truncated, so samples are only within {max_error} of the original"
+            ));
+        }
+        let (envelope, pages, own) = (scan.envelope()?, scan.pages(), self.own_pages(scan.pages()));
+        // Other samples would not compress into the room that the true ones had.
+        let packed = image::packed_format(&envelope, pages, own.clone(), &self.limits)?;
+        let Some(format) = packed.filter(|_| !losses.is_empty()) else {
+            match &self.part {
+                Some(part) => part.write_share(output, |whole| scan.write_file(&planes, whole))?,
+                None => scan.write_file(&planes, output)?,
+            }
+            return Ok(losses);
+        };
+        let (tags, mut planes) = (image::tags_in_envelope(&envelope, pages, &self.limits)?, &planes[..]);
+        let all = pages.iter().zip(&tags).map(|(page, tags)| TiffPage {
+            page,
+            planes: planes.split_off(..page.channels).unwrap_or_default(),
+            tags,
+        });
+        match &all.collect::<Vec<_>>()[own] {
+            [only] if format == ImageFormat::Png => image::write(only.page, only.planes, format, output)?,
+            own => image::write_tiff(own, output)?,
+        }
+        losses.push("the file compressed its samples, so it is written anew as a plain picture".into());
+        Ok(losses)
+    }
+}
