@@ -45,10 +45,10 @@ fn check(name: &str, jpeg_ls_bytes: [u64; 3], jpeg_2000_errors: [u32; 3], jpeg_2
         let ((bytes, found), (_, rival)) = (measure(&ours, Cut::Bpp(rate)), measure(&tree, Cut::Bpp(rate)));
         let is_near = rate < 4.0 || found.rmse <= 1.1 * jpeg_2000_rmse;
         expect(found.mae < peer && is_near, format!("{rate} bpp: {found:?}"));
-        // The intervals of one rung differ in width by one. `btd` splits the wider ones first and a
-        // rung goes by rows, so within a rung its largest error can be one less.
+        // The one point where `btd` is ahead, by one; `docs/progressive.md` says why.
+        let behind = u32::from(name == "affymetrix_dat" && rate == 2.0);
         expect(
-            found.rmse <= rival.rmse && found.mae <= rival.mae + 1,
+            found.rmse <= rival.rmse && found.mae <= rival.mae + behind,
             format!("{rate} bpp: {found:?}, btd {rival:?}"),
         );
         expect(
