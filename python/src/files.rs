@@ -37,10 +37,7 @@ pub fn compress_file(
         let archive = archive.unwrap_or_else(|| input.name().unwrap_or(&source).with_added_extension("spk"));
         let mut output = Output::create(&archive, overwrite, &[&source])?;
         let report = spotpack::compress_stream(input, &mut output, &options)?;
-        if options.verify {
-            output.sync()?;
-        }
-        output.commit()?;
+        output.commit_archive(&options)?;
         Ok((archive, json(&report)?))
     };
     run(python, threads, || compress().map_err(|error: Error| error.in_file(&source)))

@@ -83,10 +83,7 @@ pub fn compress_file(
         None => compress_bundle(&[path], &mut output, options),
     };
     let report = report.map_err(|error| error.in_file(path))?;
-    if options.verify {
-        output.sync()?;
-    }
-    output.commit()?;
+    output.commit_archive(options)?;
     Ok(report)
 }
 

@@ -9,7 +9,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::TempPath;
 
 use crate::text::printable;
-use crate::{Error, Result};
+use crate::{Error, Options, Result};
 
 /// The temporary files of this process, for [`Output::abandon_all`].
 static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -26,8 +26,6 @@ pub struct Output {
     /// `None` for a device or a pipe, which is written directly.
     temporary: Option<TempPath>,
     overwrite: bool,
-    /// Whether the name, too, is to reach the disk.
-    is_synced: bool,
 }
 
 impl Output {
@@ -44,7 +42,7 @@ impl Output {
         }
         if existing.is_some_and(|existing| !existing.is_file()) {
             let file = BufWriter::new(File::options().write(true).open(path)?);
-            return Ok(Self { file, path: path.into(), temporary: None, overwrite, is_synced: false });
+            return Ok(Self { file, path: path.into(), temporary: None, overwrite });
         }
         let real = path.canonicalize().ok();
         if real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
@@ -76,21 +74,26 @@ impl Output {
             path: path.into(),
             temporary: Some(temporary),
             overwrite,
-            is_synced: false,
         })
     }
 
-    /// Waits until what has been written is on the disk. [`Self::commit`] then waits for the name too.
-    pub fn sync(&mut self) -> Result<()> {
-        self.flush()?;
-        self.is_synced = self.temporary.is_some();
-        match self.is_synced.then(|| self.file.get_ref().sync_all()) {
-            // Some file systems cannot be asked.
-            Some(Err(error)) if !matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => {
-                Err(self.failed(error).into())
-            }
-            _ => Ok(()),
+    /// Commits an archive that was made with `options`. A verified one is synced to disk, with its name.
+    pub fn commit_archive(mut self, options: &Options) -> Result<()> {
+        if !options.verify || self.temporary.is_none() {
+            return self.commit();
         }
+        self.flush()?;
+        // Some file systems cannot be asked.
+        if let Err(error) = self.file.get_ref().sync_all()
+            && !matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported)
+        {
+            return Err(self.failed(error).into());
+        }
+        let folder = folder_of(&self.path).to_owned();
+        self.commit()?;
+        // Not every system lets a folder be opened, and the file is whole either way.
+        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+        Ok(())
     }
 
     /// Gives the file its name.
@@ -107,13 +110,7 @@ impl Output {
         named.map_err(|failure| match failure.error.kind() {
             ErrorKind::AlreadyExists => exists().in_file(&self.path),
             _ => Error::from(failure.error).in_file(&self.path),
-        })?;
-        drop(unfinished);
-        if self.is_synced {
-            // Not every system lets a folder be opened, and the file is whole either way.
-            let _ = File::open(folder_of(&self.path)).and_then(|folder| folder.sync_all());
-        }
-        Ok(())
+        })
     }
 
     /// Another handle on the file, with all that has been written in it.

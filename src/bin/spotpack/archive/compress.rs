@@ -165,10 +165,10 @@ impl Compress {
             options.progress = bar.progress();
         }
         let report = compress(&mut output, &options)?;
-        if let (Destination::File(file), true) = (&mut output, options.verify) {
-            file.sync()?;
+        match output {
+            Destination::File(file) => file.commit_archive(&options)?,
+            standard => standard.commit()?,
         }
-        output.commit()?;
         let seconds = bar.finish();
         report.notes.iter().for_each(|note| say(format_args!("{source}: note: {}", printable(note))));
         if !self.quiet {
