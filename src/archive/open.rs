@@ -163,7 +163,7 @@ impl<'a> Archive<'a> {
         let losses = match (&self.part, self.variant) {
             (Some(part), _) => part.salvage(&self.holder(), &mut output)?,
             (None, Variant::Sequence) => sequence::salvage(self.window.reader(0), &self.limits, &mut output)?,
-            (None, _) => self.salvage_image(&mut output)?,
+            (None, _) => self.salvage_image(None, &mut output)?,
         };
         output.flush()?;
         Ok(losses)
@@ -186,8 +186,7 @@ impl<'a> Archive<'a> {
 
     /// Which of the pages in the window are this file's.
     pub(super) fn own_pages(&self, pages: &[Page]) -> Range<usize> {
-        let own = self.part.as_ref().and_then(Part::pages).unwrap_or(0..pages.len());
-        own.start.min(pages.len())..own.end.min(pages.len())
+        pages_of(self.part.as_ref(), pages)
     }
 
     pub(super) fn scan(&self) -> Result<Scan<BufReader<Window<'a>>>> {
@@ -218,4 +217,10 @@ impl<'a> Archive<'a> {
     fn body(&self) -> BufReader<Window<'a>> {
         self.window.reader(HEADER_LENGTH)
     }
+}
+
+/// Which of an archive's pages belong to a file of a bundle, or without one, all of them.
+pub(super) fn pages_of(part: Option<&Part>, pages: &[Page]) -> Range<usize> {
+    let own = part.and_then(Part::pages).unwrap_or(0..pages.len());
+    own.start.min(pages.len())..own.end.min(pages.len())
 }

@@ -2,13 +2,14 @@
 
 use std::io::Write;
 
-use super::open::Archive;
+use super::bundle::Part;
+use super::open::{Archive, pages_of};
 use crate::Result;
 use crate::formats::image::{self, ImageFormat, TiffPage};
 
 impl Archive<'_> {
-    /// Writes this file's pages with what each tile has that is sound, and returns a line for each loss.
-    pub(super) fn salvage_image(&self, output: &mut dyn Write) -> Result<Vec<String>> {
+    /// Writes the file, or just `part`, with what each tile has that is sound, and returns a line for each loss.
+    pub(super) fn salvage_image(&self, part: Option<&Part>, output: &mut dyn Write) -> Result<Vec<String>> {
         let scan = self.scan()?;
         let (planes, mut losses) = scan.salvage()?;
         if let max_error @ 1.. = self.max_error()? {
@@ -16,11 +17,11 @@ impl Archive<'_> {
                 "the archive was truncated, so samples are only within {max_error} of the original"
             ));
         }
-        let (envelope, pages, own) = (scan.envelope()?, scan.pages(), self.own_pages(scan.pages()));
+        let (envelope, pages, own) = (scan.envelope()?, scan.pages(), pages_of(part, scan.pages()));
         // Other samples would not compress into the room that the true ones had.
         let packed = image::packed_format(&envelope, pages, own.clone(), &self.limits)?;
         let Some(format) = packed.filter(|_| !losses.is_empty()) else {
-            match &self.part {
+            match part {
                 Some(part) => part.write_share(output, |whole| scan.write_file(&planes, whole))?,
                 None => scan.write_file(&planes, output)?,
             }

@@ -77,9 +77,7 @@ impl<'a> Part<'a> {
             return self.restore(holder, &mut None, output).map(|()| Vec::new());
         }
         let mut losses = match holder.kind() {
-            Kind::Image => {
-                Archive { part: Some(self.clone()), ..self.holder(&holder.limits)? }.salvage_image(output)?
-            }
+            Kind::Image => holder.salvage_image(Some(self), output)?,
             _ => self.write_share(output, |whole| holder.salvage(whole))?,
         };
         losses.extend(
